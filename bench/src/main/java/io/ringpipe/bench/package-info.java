@@ -1,0 +1,5 @@
+/** Benchmarks of Ringpipe and its peers. */
+@NullMarked
+package io.ringpipe.bench;
+
+import org.jspecify.annotations.NullMarked;
