@@ -16,6 +16,7 @@
   <properties>
     <jar.name>ringpipe</jar.name>
     <jar.main>io.ringpipe.cli.Main</jar.main>
+    <jcstress.version>0.16</jcstress.version>
   </properties>
 
   <dependencies>
@@ -46,13 +47,85 @@
       <artifactId>aeron-driver</artifactId>
       <optional>true</optional>
     </dependency>
+    <dependency>
+      <groupId>org.jetbrains.lincheck</groupId>
+      <artifactId>lincheck</artifactId>
+      <version>3.7</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.openjdk.jcstress</groupId>
+      <artifactId>jcstress-core</artifactId>
+      <version>${jcstress.version}</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>
     <plugins>
       <plugin>
+        <artifactId>maven-compiler-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>default-testCompile</id>
+            <configuration>
+              <annotationProcessorPaths combine.children="append">
+                <path>
+                  <groupId>org.openjdk.jcstress</groupId>
+                  <artifactId>jcstress-core</artifactId>
+                  <version>${jcstress.version}</version>
+                </path>
+              </annotationProcessorPaths>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
         <artifactId>maven-shade-plugin</artifactId>
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <!-- Adds the jcstress tests of io.ringpipe.stress to "verify". To run them alone:
+           mvn -Plong -pl transport test-compile exec:exec@jcstress [-Djcstress.tests=REGEX] -->
+      <id>long</id>
+      <properties>
+        <jcstress.tests>io.ringpipe.stress</jcstress.tests>
+        <jcstress.iteration.millis>200</jcstress.iteration.millis>
+        <jcstress.timeout.millis>1200000</jcstress.timeout.millis>
+      </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>org.codehaus.mojo</groupId>
+            <artifactId>exec-maven-plugin</artifactId>
+            <version>3.6.4</version>
+            <executions>
+              <execution>
+                <id>jcstress</id>
+                <phase>integration-test</phase>
+                <goals>
+                  <goal>exec</goal>
+                </goals>
+                <configuration>
+                  <skip>${skipTests}</skip>
+                  <executable>${java.home}/bin/java</executable>
+                  <workingDirectory>${project.build.directory}/jcstress</workingDirectory>
+                  <classpathScope>test</classpathScope>
+                  <timeout>${jcstress.timeout.millis}</timeout>
+                  <!-- jcstress hands its own JVM's flags on to the JVMs that it forks. -->
+                  <commandlineArgs>
+                    ${test.jvm.flags} -classpath %classpath org.openjdk.jcstress.Main
+                    -t "${jcstress.tests}" -f 1 -fsm 1 -sc false -iters 3 -time ${jcstress.iteration.millis}
+                  </commandlineArgs>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>
