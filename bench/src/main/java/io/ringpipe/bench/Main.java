@@ -1,5 +1,6 @@
 package io.ringpipe.bench;
 
+import io.ringpipe.bench.classic.ClassicCommand;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 
@@ -11,6 +12,7 @@ import picocli.CommandLine.Command;
     scope = CommandLine.ScopeType.INHERIT,
     subcommands = {
       CommandLine.HelpCommand.class,
+      ClassicCommand.class,
     })
 public final class Main {
   private Main() {}

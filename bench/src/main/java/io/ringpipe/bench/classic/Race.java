@@ -1,0 +1,82 @@
+package io.ringpipe.bench.classic;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
+
+/** One timed run of several threads, which start together and are asked to stop at a cut-off. */
+final class Race {
+  /** What one thread does. It must wind up soon after {@link #isCutOff} turns true. */
+  interface Lane {
+    void run() throws InterruptedException;
+  }
+
+  private static final long WIND_UP_SECONDS = 30;
+
+  private final List<Lane> lanes = new ArrayList<>();
+  private final List<Thread> threads = new ArrayList<>();
+  private final AtomicReference<@Nullable Throwable> failure = new AtomicReference<>();
+  private volatile boolean cutOff;
+
+  void add(Lane lane) {
+    lanes.add(lane);
+  }
+
+  boolean isCutOff() {
+    return cutOff;
+  }
+
+  /** Returns the nanoseconds from the start until the last lane has finished. */
+  long run(long cutOffNanos) throws InterruptedException {
+    CountDownLatch ready = new CountDownLatch(lanes.size());
+    CountDownLatch go = new CountDownLatch(1);
+    CountDownLatch done = new CountDownLatch(lanes.size());
+    for (Lane lane : lanes) {
+      Thread thread = new Thread(() -> runLane(lane, ready, go, done), "lane-" + threads.size());
+      thread.setDaemon(true);
+      threads.add(thread);
+    }
+    threads.forEach(Thread::start);
+    try {
+      ready.await();
+      long start = System.nanoTime();
+      go.countDown();
+      if (!done.await(cutOffNanos, TimeUnit.NANOSECONDS)) {
+        cutOff = true;
+        if (!done.await(WIND_UP_SECONDS, TimeUnit.SECONDS)) {
+          throw new IllegalStateException(
+              "threads still stuck " + WIND_UP_SECONDS + " s after the cut-off", failure.get());
+        }
+      }
+      long nanos = System.nanoTime() - start;
+      Throwable cause = failure.get();
+      if (cause != null) {
+        throw new IllegalStateException(cause.toString(), cause);
+      }
+      return nanos;
+    } finally {
+      abort();
+    }
+  }
+
+  private void runLane(Lane lane, CountDownLatch ready, CountDownLatch go, CountDownLatch done) {
+    try {
+      ready.countDown();
+      go.await();
+      lane.run();
+    } catch (InterruptedException | RuntimeException | Error e) {
+      failure.compareAndSet(null, e);
+      abort(); // The others may be waiting for this lane.
+    } finally {
+      done.countDown();
+    }
+  }
+
+  private void abort() {
+    cutOff = true;
+    threads.forEach(Thread::interrupt);
+  }
+}

@@ -1,0 +1,31 @@
+package io.ringpipe.bench.classic;
+
+import org.openjdk.jmh.results.IterationResult;
+
+/** One measured iteration's {@link Tally}, as it comes back from the forked JVM. */
+record Sample(double planned, double done, double nanos, double lost) {
+  static Sample of(IterationResult iteration) {
+    return new Sample(
+        counter(iteration, "planned"),
+        counter(iteration, "done"),
+        counter(iteration, "nanos"),
+        counter(iteration, "lost"));
+  }
+
+  private static double counter(IterationResult iteration, String name) {
+    var result = iteration.getSecondaryResults().get(name);
+    if (result == null) {
+      throw new IllegalStateException("JMH did not report the counter " + name);
+    }
+    return result.getScore();
+  }
+
+  Sample plus(Sample other) {
+    return new Sample(
+        planned + other.planned, done + other.done, nanos + other.nanos, lost + other.lost);
+  }
+
+  double millionsPerSecond() {
+    return 1000 * done / nanos;
+  }
+}
