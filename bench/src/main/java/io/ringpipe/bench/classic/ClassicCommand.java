@@ -148,7 +148,8 @@ public final class ClassicCommand implements Callable<Integer> {
         Locale.ROOT,
         """
         Java %s on %s %s, %d cores. Each cell: %d fork(s) of %d iteration(s) of at least %d ms.
-        A cell that was cut off gives its rate until then and the share of the work that was done.
+        A cell that was cut off gives its mean rate, the share of the work that was done, and
+        the rate of sending in the last quarter of the time, which is what shows a collapse.
         """,
         Runtime.version(),
         System.getProperty("os.name"),
@@ -178,8 +179,7 @@ public final class ClassicCommand implements Callable<Integer> {
             .param("capacity", String.valueOf(experiment.capacity()))
             .param("cutOffMillis", String.valueOf(cutOff))
             .forks(forks)
-            // A heap that shrank after the set-up's collection would have to grow in a run.
-            .jvmArgsPrepend("-Xms512m")
+            .jvmArgsPrepend(forkFlags())
             .warmupIterations(1)
             .warmupTime(TimeValue.milliseconds(millis))
             .measurementIterations(iterations)
@@ -199,6 +199,15 @@ public final class ClassicCommand implements Callable<Integer> {
               .formatted(experiment.number(), subject.label(), threads, reason(e)),
           e);
     }
+  }
+
+  private static String[] forkFlags() {
+    // A heap that shrank after the set-up's collection would have to grow in a run.
+    String heap = "-Xms512m";
+    // Otherwise every fork warns of JMH's and JCTools' use of Unsafe.
+    return Runtime.version().feature() >= 24
+        ? new String[] {heap, "--sun-misc-unsafe-memory-access=allow"}
+        : new String[] {heap};
   }
 
   /** JMH attaches a benchmark's own exception to the cause, as a suppressed one. */

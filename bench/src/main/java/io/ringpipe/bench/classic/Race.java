@@ -19,10 +19,22 @@ final class Race {
   private final List<Lane> lanes = new ArrayList<>();
   private final List<Thread> threads = new ArrayList<>();
   private final AtomicReference<@Nullable Throwable> failure = new AtomicReference<>();
+  private volatile boolean late;
   private volatile boolean cutOff;
+  private long lateNanos;
 
   void add(Lane lane) {
     lanes.add(lane);
+  }
+
+  /** True from three quarters of the way to the cut-off. */
+  boolean isLate() {
+    return late;
+  }
+
+  /** How long the race was late before it was cut off, or 0 if it finished in time. */
+  long lateNanos() {
+    return lateNanos;
   }
 
   boolean isCutOff() {
@@ -44,8 +56,7 @@ final class Race {
       ready.await();
       long start = System.nanoTime();
       go.countDown();
-      if (!done.await(cutOffNanos, TimeUnit.NANOSECONDS)) {
-        cutOff = true;
+      if (!finishesInTime(done, cutOffNanos)) {
         if (!done.await(WIND_UP_SECONDS, TimeUnit.SECONDS)) {
           throw new IllegalStateException(
               "threads still stuck " + WIND_UP_SECONDS + " s after the cut-off", failure.get());
@@ -62,6 +73,22 @@ final class Race {
     }
   }
 
+  private boolean finishesInTime(CountDownLatch done, long cutOffNanos)
+      throws InterruptedException {
+    long quarter = cutOffNanos / 4;
+    if (done.await(3 * quarter, TimeUnit.NANOSECONDS)) {
+      return true;
+    }
+    long lateSince = System.nanoTime();
+    late = true;
+    if (done.await(quarter, TimeUnit.NANOSECONDS)) {
+      return true;
+    }
+    cutOff = true;
+    lateNanos = System.nanoTime() - lateSince;
+    return false;
+  }
+
   private void runLane(Lane lane, CountDownLatch ready, CountDownLatch go, CountDownLatch done) {
     try {
       ready.countDown();
@@ -76,6 +103,7 @@ final class Race {
   }
 
   private void abort() {
+    late = true;
     cutOff = true;
     threads.forEach(Thread::interrupt);
   }

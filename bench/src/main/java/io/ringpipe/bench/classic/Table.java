@@ -62,6 +62,9 @@ final class Table {
     if (total.done() < total.planned()) {
       cell.append(", cut off at ").append(percent(total.done(), total.planned()));
     }
+    if (total.lateNanos() > 0) {
+      cell.append(", ending at ").append(rounded(total.lateMillionsPerSecond(), THREE_DIGITS));
+    }
     if (total.lost() > 0) {
       cell.append(", lost ").append(percent(total.lost(), total.done()));
     }

@@ -18,12 +18,19 @@ public class Tally {
   public long nanos;
   public long lost;
 
+  // The last quarter of the runs that were cut off. A queue can run at full speed until it
+  // collapses, and its mean rate then tells only how long its luck held.
+  public long lateDone;
+  public long lateNanos;
+
   @Setup(Level.Iteration)
   public void reset() {
     planned = 0;
     done = 0;
     nanos = 0;
     lost = 0;
+    lateDone = 0;
+    lateNanos = 0;
   }
 
   void addRun(long plannedInRun, long doneInRun, long nanosOfRun) {

@@ -24,6 +24,7 @@ final class Transfer {
   private final Race race = new Race();
   private final AtomicInteger producing;
   private final int[] sent;
+  private final AtomicLong sentLate = new AtomicLong();
   private final AtomicLong received = new AtomicLong();
   private final AtomicLong receivedChecksum = new AtomicLong();
 
@@ -61,15 +62,27 @@ final class Transfer {
     }
     long nanos = race.run(cutOffNanos);
     verify();
-    tally.addRun(Arrays.stream(items).mapToLong(own -> own.length).sum(), received.get(), nanos);
+    long planned = Arrays.stream(items).mapToLong(own -> own.length).sum();
+    tally.addRun(planned, received.get(), nanos);
+    if (received.get() < planned) {
+      tally.lateDone += sentLate.get();
+      tally.lateNanos += race.lateNanos();
+    }
   }
 
   private void produce(int producer) throws InterruptedException {
     Integer[] own = items[producer];
     int count = 0;
-    while (count < own.length && !race.isCutOff()) {
-      queue.put(own[count++]);
+    int early = 0;
+    for (; count < own.length; count++) {
+      if (!race.isLate()) {
+        early++;
+      } else if (race.isCutOff()) {
+        break;
+      }
+      queue.put(own[count]);
     }
+    sentLate.addAndGet(count - early);
     sent[producer] = count;
     if (producing.decrementAndGet() == 0) {
       for (int i = 0; i < consumers; i++) {

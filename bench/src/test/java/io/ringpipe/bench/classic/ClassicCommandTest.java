@@ -78,10 +78,13 @@ class ClassicCommandTest {
 
   @Test
   void aCellTellsOfItsRangeItsCutOffAndItsLosses() {
-    Sample whole = new Sample(1e6, 1e6, 1e8, 0);
+    Sample whole = new Sample(1e6, 1e6, 1e8, 0, 0, 0);
     assertEquals("10.0", Table.cell(List.of(whole)));
-    assertEquals("5.0 (3.33 to 10.0)", Table.cell(List.of(whole, new Sample(1e6, 1e6, 3e8, 0))));
-    assertEquals("1.00, cut off at 99%", Table.cell(List.of(new Sample(1e6, 999_999, 1e9, 0))));
-    assertEquals("10.0, lost 25%", Table.cell(List.of(new Sample(1e6, 1e6, 1e8, 250_000))));
+    assertEquals(
+        "5.0 (3.33 to 10.0)", Table.cell(List.of(whole, new Sample(1e6, 1e6, 3e8, 0, 0, 0))));
+    assertEquals(
+        "1.00, cut off at 99%, ending at 0.002",
+        Table.cell(List.of(new Sample(1e6, 999_999, 1e9, 0, 500, 2.5e8))));
+    assertEquals("10.0, lost 25%", Table.cell(List.of(new Sample(1e6, 1e6, 1e8, 250_000, 0, 0))));
   }
 }

@@ -65,6 +65,7 @@ class TransferTest {
     new Transfer(crawling, Transfer.items(2, 200_000), 2).run(MILLISECONDS.toNanos(20), tally);
     assertEquals(200_000, tally.planned);
     assertTrue(tally.done < tally.planned);
+    assertTrue(tally.lateNanos >= MILLISECONDS.toNanos(5));
   }
 
   private void assertFails(String message, IntFunction<List<Integer>> tamper) {
