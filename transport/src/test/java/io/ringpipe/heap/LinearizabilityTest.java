@@ -76,6 +76,19 @@ public class LinearizabilityTest {
     check(chosen, scenarios(100, "+", "-|-+-+-+"));
   }
 
+  /** The stalled offer wakes to the same node on top of the free list, with another below it. */
+  @Test
+  void tagsProtectTheFreeList() throws Exception {
+    check(Variant.POOLED_LINKED, scenarios(200, "", "+|+-++-"));
+  }
+
+  /** The stalled offer wakes to its last node freed and taken again, but not yet linked. */
+  @Tag("long") // It takes two stalls, and so thousands of interleavings.
+  @Test
+  void tagsProtectTheLinks() throws Exception {
+    check(Variant.POOLED_LINKED, scenarios(5_000, "", "+-|+-+"));
+  }
+
   @Test
   void theRingIsNeverFullAndEmptyAtOnce() throws Exception {
     check(Variant.RING, scenarios(100, "+", "+|+--"));
