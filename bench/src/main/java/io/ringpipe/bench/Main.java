@@ -1,6 +1,7 @@
 package io.ringpipe.bench;
 
 import io.ringpipe.bench.classic.ClassicCommand;
+import io.ringpipe.bench.run.RunCommand;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 
@@ -12,6 +13,7 @@ import picocli.CommandLine.Command;
     scope = CommandLine.ScopeType.INHERIT,
     subcommands = {
       CommandLine.HelpCommand.class,
+      RunCommand.class,
       ClassicCommand.class,
     })
 public final class Main {

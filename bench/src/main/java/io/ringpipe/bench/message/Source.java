@@ -1,0 +1,100 @@
+package io.ringpipe.bench.message;
+
+import io.ringpipe.bench.scenario.Size;
+import org.agrona.BitUtil;
+import org.agrona.BufferUtil;
+import org.agrona.DirectBuffer;
+import org.agrona.MutableDirectBuffer;
+import org.agrona.UnsafeApi;
+import org.agrona.concurrent.UnsafeBuffer;
+
+/**
+ * One sender's messages. A lane either copies the current one from {@link #buffer()} or has it
+ * written into a claim; either way every byte is written.
+ *
+ * <p>Messages to be copied are staged up to 32 ahead. Marking one just before its copy would make
+ * the copy's wide loads wait for the narrow stores, and so measure the harness.
+ */
+public final class Source {
+  private static final int STAGING_BYTES = 8192;
+  private static final int MAX_STAGED = 32;
+
+  private final int[] lengths;
+  private final UnsafeBuffer staging;
+  private final int stride;
+  private final int slots;
+  private final boolean staged;
+  private long stamp;
+
+  /** Makes the messages of one sender; {@code claims} promises that only writeTo will be used. */
+  public Source(int sender, Size size, boolean claims) {
+    lengths = size.lengths();
+    stride = BitUtil.align(size.max(), Payload.LINE);
+    slots = Integer.highestOneBit(Math.max(1, Math.min(MAX_STAGED, STAGING_BYTES / stride)));
+    staging = new UnsafeBuffer(BufferUtil.allocateDirectAligned(slots * stride, Payload.LINE));
+    staged = !claims || size.max() > Payload.LINE;
+    stamp = Payload.firstStamp(sender);
+    for (int ahead = 0; ahead < slots; ahead++) {
+      stage(stamp + ahead);
+    }
+  }
+
+  public DirectBuffer buffer() {
+    return staging;
+  }
+
+  public int offset() {
+    return offsetOf(stamp);
+  }
+
+  public int length() {
+    return lengthOf(stamp);
+  }
+
+  public long stamp() {
+    return stamp;
+  }
+
+  /** Writes the current message into claimed memory. */
+  public void writeTo(MutableDirectBuffer claim, int offset) {
+    int length = length();
+    Payload.checkBounds(claim.capacity(), offset, length);
+    long address = claim.addressOffset() + offset;
+    if (staged) {
+      UnsafeApi.copyMemory(
+          null, staging.addressOffset() + offset(), claim.byteArray(), address, length);
+    } else {
+      Payload.fill(claim.byteArray(), address, length, stamp);
+    }
+  }
+
+  /** Moves on, once the current message is sent. */
+  public void advance() {
+    long sent = stamp;
+    stamp = sent + 1;
+    if (staged) {
+      stage(sent + slots);
+    }
+  }
+
+  public long count() {
+    return Payload.sequence(stamp);
+  }
+
+  /** What {@link Verifier#digest()} comes to once all that was sent has arrived exactly once. */
+  public long digest() {
+    return Payload.digest(stamp) - Payload.digest(stamp - count());
+  }
+
+  private void stage(long future) {
+    Payload.mark(null, staging.addressOffset() + offsetOf(future), lengthOf(future), future);
+  }
+
+  private int offsetOf(long of) {
+    return ((int) of & (slots - 1)) * stride;
+  }
+
+  private int lengthOf(long of) {
+    return lengths[(int) of & (lengths.length - 1)];
+  }
+}

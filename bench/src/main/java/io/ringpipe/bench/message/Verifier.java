@@ -1,0 +1,81 @@
+package io.ringpipe.bench.message;
+
+import org.agrona.DirectBuffer;
+import org.agrona.UnsafeApi;
+
+/**
+ * Checks and counts what one receiver gets. It keeps its books by runs of consecutive messages from
+ * one sender, so that a message inside a run costs one comparison and one store.
+ */
+public final class Verifier {
+  private final long[] nextBySender;
+  private final boolean gapsAllowed;
+  private long runStart = Payload.firstStamp(0);
+  private long expected = runStart;
+  private long earlierCount;
+  private long earlierDigest;
+
+  /** Gaps are for receivers that share the work or may lose messages; going back never is. */
+  public Verifier(int senders, boolean gapsAllowed) {
+    this.gapsAllowed = gapsAllowed;
+    nextBySender = new long[senders];
+    for (int sender = 0; sender < senders; sender++) {
+      nextBySender[sender] = Payload.firstStamp(sender);
+    }
+  }
+
+  public void onMessage(DirectBuffer buffer, int offset, int length) {
+    Payload.checkBounds(buffer.capacity(), offset, length);
+    byte[] base = buffer.byteArray();
+    long address = buffer.addressOffset() + offset;
+    long stamp = UnsafeApi.getLong(base, address);
+    if (!Payload.isWhole(base, address, length, stamp)) {
+      throw failure("torn message", stamp);
+    }
+    onStamp(stamp);
+  }
+
+  /** Takes a message that consists of its stamp alone. */
+  public void onStamp(long stamp) {
+    if (stamp != expected) {
+      startRun(stamp);
+    }
+    expected = stamp + 1;
+  }
+
+  public long count() {
+    return earlierCount + (expected - runStart);
+  }
+
+  /** The sequence after that of the last message, which is the count if none was lost. */
+  public long position() {
+    return Payload.sequence(expected);
+  }
+
+  /** A checksum of which messages came, comparable with {@link Source#digest()}. */
+  public long digest() {
+    return earlierDigest + Payload.digest(expected) - Payload.digest(runStart);
+  }
+
+  private void startRun(long stamp) {
+    nextBySender[Payload.sender(runStart)] = expected;
+    int sender = Payload.sender(stamp);
+    if (sender < 0 || sender >= nextBySender.length) {
+      throw failure("unknown sender", stamp);
+    }
+    if (stamp < nextBySender[sender]) {
+      throw failure("repeated or reordered message", stamp);
+    }
+    if (stamp > nextBySender[sender] && !gapsAllowed) {
+      throw failure("lost " + (stamp - nextBySender[sender]) + " before this message", stamp);
+    }
+    earlierCount = count();
+    earlierDigest = digest();
+    runStart = stamp;
+  }
+
+  private static VerificationException failure(String what, long stamp) {
+    return new VerificationException(
+        what + ": sender " + Payload.sender(stamp) + ", sequence " + Payload.sequence(stamp));
+  }
+}

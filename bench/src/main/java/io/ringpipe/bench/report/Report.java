@@ -1,0 +1,49 @@
+package io.ringpipe.bench.report;
+
+import com.google.gson.GsonBuilder;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+
+/** A whole run. Its JSON form holds every round, so that any summary can be worked out again. */
+public record Report(
+    String started,
+    long seconds,
+    Machine machine,
+    Map<String, List<String>> flagsByJdk,
+    int turnMs,
+    boolean oneJvm,
+    List<Outcome> outcomes) {
+
+  /** The hardware and operating system. */
+  public record Machine(
+      String cpu, int cores, boolean virtual, String memory, String os, List<Integer> pinnedTo) {}
+
+  public List<String> failures() {
+    List<String> failures = new ArrayList<>();
+    for (Outcome outcome : outcomes) {
+      for (Row row : outcome.rows()) {
+        if (row.status() == Row.Status.FAILED) {
+          failures.add(outcome.title() + ": " + row.label() + ": " + row.note());
+        }
+      }
+    }
+    return failures;
+  }
+
+  /** Writes results.json, results.md and a chart for each scenario. */
+  public void write(Path folder) throws IOException {
+    Files.writeString(
+        folder.resolve("results.json"),
+        new GsonBuilder().setPrettyPrinting().disableHtmlEscaping().create().toJson(this) + "\n");
+    Files.writeString(folder.resolve("results.md"), Markdown.document(this));
+    for (Outcome outcome : outcomes) {
+      if (outcome.hasFigures()) {
+        Files.writeString(folder.resolve(outcome.chartFile()), Chart.of(outcome));
+      }
+    }
+  }
+}

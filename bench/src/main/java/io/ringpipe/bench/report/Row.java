@@ -1,0 +1,65 @@
+package io.ringpipe.bench.report;
+
+import io.ringpipe.bench.scenario.Metric;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What one lane did in one scenario.
+ *
+ * @param rivals the labels of the peers that could stand in for this lane
+ * @param baseline the label of this lane's row under the usual condition, if there is one
+ * @param rounds the figures of each round, in messages a second, nanoseconds, cores and bytes
+ */
+public record Row(
+    String label,
+    String lane,
+    boolean ours,
+    Status status,
+    String note,
+    List<String> rivals,
+    @Nullable String baseline,
+    List<Map<Metric, Double>> rounds) {
+
+  /** Only a measured row has rounds. */
+  public enum Status {
+    MEASURED,
+    UNABLE,
+    JAMMED,
+    FAILED
+  }
+
+  public static Row unable(String lane, boolean ours, String why) {
+    return new Row(lane, lane, ours, Status.UNABLE, why, List.of(), null, List.of());
+  }
+
+  /** A figure over the rounds, in the unit of its heading. */
+  public Optional<Spread> spread(Metric metric) {
+    return Spread.of(values(metric)).map(s -> scaled(s, metric));
+  }
+
+  double[] values(Metric metric) {
+    return rounds.stream()
+        .map(round -> round.get(metric))
+        .filter(Objects::nonNull)
+        .mapToDouble(Double::doubleValue)
+        .toArray();
+  }
+
+  String remark() {
+    return switch (status) {
+      case MEASURED -> "";
+      case UNABLE -> "cannot: " + note;
+      case JAMMED -> "jammed: " + note;
+      case FAILED -> "FAILED: " + note;
+    };
+  }
+
+  private static Spread scaled(Spread raw, Metric metric) {
+    return new Spread(
+        metric.scaled(raw.median()), metric.scaled(raw.min()), metric.scaled(raw.max()));
+  }
+}

@@ -1,0 +1,243 @@
+package io.ringpipe.bench.run;
+
+import io.ringpipe.bench.lane.Lanes;
+import io.ringpipe.bench.report.Markdown;
+import io.ringpipe.bench.report.Outcome;
+import io.ringpipe.bench.report.Report;
+import io.ringpipe.bench.scenario.Measure;
+import io.ringpipe.bench.scenario.Scenario;
+import io.ringpipe.bench.scenario.Size;
+import io.ringpipe.bench.scenario.Topology;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ExitCode;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** The command behind bench/run. */
+@Command(
+    name = "run",
+    sortOptions = false,
+    description = {
+      "Measures Ringpipe and its peers between JVMs.",
+      "--measures, --sizes or --topologies replace the plan with their combinations."
+    })
+public final class RunCommand implements Callable<Integer> {
+  @Parameters(arity = "0..1", paramLabel = "PLAN", description = "quick (the default) or full")
+  private Plan plan = Plan.QUICK;
+
+  @Option(
+      names = "--lanes",
+      split = ",",
+      paramLabel = "NAME",
+      description = "Only these lanes; * matches anything.")
+  private List<String> lanes = new ArrayList<>();
+
+  @Option(names = "--list", description = "Print the lanes' names and exit.")
+  private boolean list;
+
+  @Option(
+      names = "--measures",
+      split = ",",
+      paramLabel = "NAME",
+      description = "${COMPLETION-CANDIDATES}. Default: rate.")
+  private List<Measure> measures = new ArrayList<>();
+
+  @Option(
+      names = "--sizes",
+      split = ",",
+      paramLabel = "SIZE",
+      description = "Such as 256, 4k, 1m or itch. Default: 32.")
+  private List<String> sizes = new ArrayList<>();
+
+  @Option(
+      names = "--topologies",
+      split = ",",
+      paramLabel = "SHAPE",
+      description = "For rates: senders:receivers such as 4:1, or fan4. Default: 1:1.")
+  private List<String> topologies = new ArrayList<>();
+
+  @Option(
+      names = "--paces",
+      split = ",",
+      paramLabel = "N",
+      description = "Messages a second for one-way. Default: 100000,1000000.")
+  private List<Long> paces = new ArrayList<>();
+
+  @Option(
+      names = "--bounds-checks",
+      split = ",",
+      paramLabel = "on|off",
+      description = "Agrona's bounds checks, in every scenario; on,off for both.")
+  private List<Switch> boundsChecks = new ArrayList<>();
+
+  @Option(names = "--rounds", paramLabel = "N", description = "Default: 5.")
+  private int rounds = 5;
+
+  @Option(names = "--duration", paramLabel = "MS", description = "Of a turn. Default: 60.")
+  private int durationMs = 60;
+
+  @Option(names = "--warm-up", paramLabel = "MS", description = "At the least. Default: 200.")
+  private int warmUpMs = 200;
+
+  @Option(names = "--cutoff", paramLabel = "MS", description = "Of a jam. Default: 1000.")
+  private int cutoffMs = 1000;
+
+  @Option(names = "--capacity", paramLabel = "SIZE", description = "Each lane's buffer or term.")
+  private String capacity = "0";
+
+  @Option(names = "--jdk", paramLabel = "HOME", description = "Repeatable. Default: this one.")
+  private List<Path> jdkHomes = new ArrayList<>();
+
+  @Option(names = "--jvm-flag", paramLabel = "FLAG", description = "For every lane; repeatable.")
+  private List<String> jvmFlags = new ArrayList<>();
+
+  @Option(
+      names = "--cpus",
+      split = ",",
+      paramLabel = "CPU",
+      description = "Where to pin the workers, senders first. Default: all, in order.")
+  private List<Integer> cpus = new ArrayList<>();
+
+  @Option(names = "--one-jvm", description = "Run each lane's ends as threads of one JVM.")
+  private boolean oneJvm;
+
+  @Option(names = "--out", paramLabel = "FOLDER", description = "Default: bench/target/results.")
+  private Path out = Path.of(System.getProperty("bench.results", "results"));
+
+  private enum Switch {
+    ON,
+    OFF
+  }
+
+  @Override
+  public Integer call() throws IOException {
+    if (list) {
+      Lanes.all().forEach(lane -> System.out.println(lane.name()));
+      return ExitCode.OK;
+    }
+    List<Jdk> jdks = new ArrayList<>();
+    Settings settings;
+    List<Scenario> scenarios;
+    try {
+      for (Path home : jdkHomes) {
+        jdks.add(Jdk.at(home));
+      }
+      settings = settings();
+      scenarios = scenarios();
+    } catch (IllegalArgumentException wrong) {
+      System.err.println(wrong.getMessage());
+      return ExitCode.USAGE;
+    }
+    Files.createDirectories(out);
+    try {
+      Report report = measure(jdks.isEmpty() ? List.of(Jdk.current()) : jdks, settings, scenarios);
+      report.write(out);
+      System.out.print(Markdown.targets(report.outcomes()));
+      System.err.println("Finished in " + report.seconds() + " s: " + out.resolve("results.md"));
+      report.failures().forEach(failure -> System.err.println("FAILED: " + failure));
+      return report.failures().isEmpty() ? ExitCode.OK : ExitCode.SOFTWARE;
+    } catch (InterruptedException stopped) {
+      return ExitCode.SOFTWARE;
+    }
+  }
+
+  private Report measure(List<Jdk> jdks, Settings settings, List<Scenario> scenarios)
+      throws IOException, InterruptedException {
+    String started = Instant.now().toString();
+    Progress progress = new Progress(jdks.size() * scenarios.size());
+    List<Outcome> outcomes = new ArrayList<>();
+    Map<String, List<String>> flags = new LinkedHashMap<>();
+    try (Workspace workspace = new Workspace()) {
+      for (Jdk jdk : jdks) {
+        List<String> all = new ArrayList<>(jdk.flags());
+        all.addAll(jvmFlags);
+        flags.put(jdk.version(), all);
+        try (Runner runner = new Runner(workspace, jdk, settings, progress::step)) {
+          for (Scenario scenario : scenarios) {
+            progress.begin(scenario.title() + ", JDK " + jdk.version());
+            Outcome outcome = runner.run(scenario, Plan.lanes(scenario, lanes));
+            outcomes.add(outcome);
+            progress.step("");
+            System.out.println(Markdown.table(outcome));
+          }
+        }
+      }
+    }
+    return new Report(
+        started,
+        progress.seconds(),
+        Hardware.describe(settings.cpus()),
+        flags,
+        durationMs,
+        oneJvm,
+        outcomes);
+  }
+
+  private Settings settings() throws IOException {
+    List<Integer> pinnable = Hardware.pinnableCpus();
+    if (!pinnable.containsAll(cpus)) {
+      throw new IllegalArgumentException("--cpus: workers can be pinned only to " + pinnable);
+    }
+    return new Settings(
+        rounds,
+        Duration.ofMillis(durationMs),
+        Duration.ofMillis(warmUpMs),
+        Duration.ofMillis(cutoffMs),
+        cpus.isEmpty() ? pinnable : cpus,
+        jvmFlags,
+        Size.parseBytes(capacity),
+        oneJvm);
+  }
+
+  private List<Scenario> scenarios() {
+    for (String pattern : lanes) {
+      if (Lanes.all().stream().noneMatch(lane -> Plan.matches(pattern, lane))) {
+        throw new IllegalArgumentException("no lane matches '" + pattern + "'; see --list");
+      }
+    }
+    if (paces.stream().anyMatch(pace -> pace < 1)) {
+      throw new IllegalArgumentException("--paces must be positive");
+    }
+    List<Scenario> chosen = new ArrayList<>();
+    if (measures.isEmpty() && sizes.isEmpty() && topologies.isEmpty()) {
+      chosen.addAll(plan.scenarios());
+    } else {
+      for (Measure measure : orElse(measures, List.of(Measure.RATE))) {
+        chosen.addAll(
+            Plan.combine(
+                measure,
+                orElse(topologies, List.of("1:1")).stream().map(Topology::parse).toList(),
+                orElse(sizes, List.of("32")).stream().map(Size::parse).toList(),
+                orElse(paces, Plan.PACES)));
+      }
+    }
+    if (oneJvm && chosen.stream().anyMatch(RunCommand::signalsProcesses)) {
+      throw new IllegalArgumentException("--one-jvm cannot measure kill or stopped");
+    }
+    if (boundsChecks.isEmpty()) {
+      return chosen;
+    }
+    return boundsChecks.stream()
+        .flatMap(checks -> chosen.stream().map(s -> s.withBoundsChecks(checks == Switch.ON)))
+        .distinct()
+        .toList();
+  }
+
+  private static boolean signalsProcesses(Scenario scenario) {
+    return scenario.measure() == Measure.KILL || scenario.measure() == Measure.STOPPED;
+  }
+
+  private static <T> List<T> orElse(List<T> given, List<T> fallback) {
+    return given.isEmpty() ? fallback : given;
+  }
+}

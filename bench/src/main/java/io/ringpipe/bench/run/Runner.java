@@ -1,0 +1,234 @@
+package io.ringpipe.bench.run;
+
+import io.ringpipe.bench.lane.Lane;
+import io.ringpipe.bench.lane.Lanes;
+import io.ringpipe.bench.message.VerificationException;
+import io.ringpipe.bench.report.Outcome;
+import io.ringpipe.bench.report.Row;
+import io.ringpipe.bench.scenario.Measure;
+import io.ringpipe.bench.scenario.Metric;
+import io.ringpipe.bench.scenario.Scenario;
+import io.ringpipe.bench.scenario.Setup;
+import io.ringpipe.bench.scenario.Size;
+import io.ringpipe.bench.scenario.Topology;
+import io.ringpipe.bench.worker.Order;
+import io.ringpipe.bench.worker.Tally;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+
+/**
+ * Measures scenarios on one JDK. Within a scenario the lanes take turns, round after round, on JVMs
+ * that stay alive; those that the next scenario can use are kept for it.
+ */
+public final class Runner implements AutoCloseable {
+  private static final long FLOOR_NS = TimeUnit.MILLISECONDS.toNanos(15);
+  private static final long WARM_UP_TURN_NS = TimeUnit.MILLISECONDS.toNanos(40);
+  private static final int MAX_KILLS = 3;
+  private static final int IDLE_STRETCH = 15;
+
+  private final Map<Setup, Crew> crews = new HashMap<>();
+  private final Workspace workspace;
+  private final Jdk jdk;
+  private final Settings settings;
+  private final Consumer<String> progress;
+  private final Crew floor;
+  private boolean floorStarted;
+
+  public Runner(Workspace workspace, Jdk jdk, Settings settings, Consumer<String> progress)
+      throws IOException, InterruptedException {
+    this.workspace = workspace;
+    this.jdk = jdk;
+    this.settings = settings;
+    this.progress = progress;
+    floor =
+        new Crew(
+            workspace,
+            new Setup(Lanes.FLOOR, Topology.PAIR, Size.SMALL, Setup.Use.ECHO, 0, 0, false, false));
+  }
+
+  /** Measures the lanes. One that cannot do the scenario, or fails in it, has a row saying so. */
+  public Outcome run(Scenario scenario, List<Lane> lanes) throws IOException, InterruptedException {
+    List<Entry> entries = new ArrayList<>();
+    List<Row> unable = new ArrayList<>();
+    for (Lane lane : lanes) {
+      Optional<String> obstacle = lane.obstacle(scenario);
+      if (obstacle.isPresent()) {
+        unable.add(Row.unable(lane.name(), lane.ours(), obstacle.get()));
+      } else {
+        Trial.of(lane, scenario, settings).forEach(trial -> entries.add(new Entry(trial)));
+      }
+    }
+    dismissAllBut(entries.stream().map(entry -> entry.trial.setup()).toList());
+
+    Measure measure = scenario.measure();
+    int rounds =
+        measure == Measure.IDLE
+            ? 1
+            : Math.min(settings.rounds(), measure == Measure.KILL ? MAX_KILLS : Integer.MAX_VALUE);
+    for (Entry entry : entries) {
+      progress.accept("warming up " + entry.trial.label());
+      attempt(entry, () -> warmUp(measure, entry.trial));
+    }
+    List<Long> floors = new ArrayList<>();
+    List<Entry> order = new ArrayList<>(entries);
+    for (int round = 1; round <= rounds && !entries.isEmpty(); round++) {
+      progress.accept("round " + round + " of " + rounds);
+      floors.add(measureFloor());
+      for (Entry entry : order) {
+        attempt(entry, () -> takeTurn(measure, entry));
+      }
+      // Whatever drifts in the course of a round then favours nobody.
+      Collections.reverse(order);
+    }
+    List<Row> rows = new ArrayList<>();
+    entries.forEach(entry -> rows.add(entry.toRow(entries)));
+    rows.addAll(unable);
+    return new Outcome(scenario, jdk.version(), floors, rows);
+  }
+
+  @Override
+  public void close() throws IOException {
+    try {
+      dismissAllBut(List.of());
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    } finally {
+      floor.close();
+    }
+  }
+
+  private void warmUp(Measure measure, Trial trial) throws IOException, InterruptedException {
+    if (measure == Measure.KILL) {
+      return;
+    }
+    Crew crew = crew(trial.setup());
+    long least = measure == Measure.IDLE ? 0 : settings.warmUp().toNanos();
+    long start = System.nanoTime();
+    int quietTurns = 0;
+    long elapsed;
+    do {
+      List<Tally> tallies = Turns.take(crew, measure, trial, WARM_UP_TURN_NS);
+      boolean quiet = Turns.sum(tallies, Tally::compilingMs) <= 3L * tallies.size();
+      quietTurns = quiet ? quietTurns + 1 : 0;
+      elapsed = System.nanoTime() - start;
+    } while (elapsed < least || (quietTurns < 3 && elapsed < 7 * least));
+  }
+
+  private void takeTurn(Measure measure, Entry entry) throws IOException, InterruptedException {
+    Setup setup = entry.trial.setup();
+    if (measure == Measure.KILL) {
+      Map<Metric, Double> figures = Turns.kill(crew(setup), settings.cutoff().toNanos());
+      discard(setup);
+      if (figures.isEmpty()) {
+        entry.end(Row.Status.JAMMED, "cut off after " + settings.cutoff().toMillis() + " ms");
+      } else {
+        entry.rounds.add(figures);
+      }
+      return;
+    }
+    // Workers that share cores need a few time slices each.
+    int stretch =
+        measure == Measure.IDLE ? IDLE_STRETCH : settings.crowded(setup.topology().ends()) ? 2 : 1;
+    List<Tally> tallies =
+        Turns.take(crew(setup), measure, entry.trial, stretch * settings.duration().toNanos());
+    entry.rounds.add(Turns.figures(measure, setup.topology(), tallies));
+  }
+
+  private long measureFloor() throws IOException, InterruptedException {
+    if (!floorStarted) {
+      floorStarted = true;
+      floor.start(jdk, settings.withoutExtraFlags());
+      for (int turn = 0; turn < 8; turn++) {
+        floor.all(Order.PING, WARM_UP_TURN_NS, 0);
+      }
+    }
+    return floor.all(Order.PING, FLOOR_NS, 0).get(0).p50();
+  }
+
+  /** A lane's failure ends its own measurements only. */
+  private void attempt(Entry entry, Step step) throws InterruptedException {
+    if (entry.status != Row.Status.MEASURED) {
+      return;
+    }
+    try {
+      step.run();
+    } catch (IOException | VerificationException failure) {
+      discard(entry.trial.setup());
+      workspace.checkOpen();
+      entry.end(Row.Status.FAILED, String.valueOf(failure.getMessage()));
+    }
+  }
+
+  private Crew crew(Setup setup) throws IOException, InterruptedException {
+    Crew crew = crews.get(setup);
+    if (crew == null) {
+      crew = new Crew(workspace, setup);
+      crews.put(setup, crew);
+      crew.start(jdk, settings);
+    }
+    return crew;
+  }
+
+  private void discard(Setup setup) {
+    Crew crew = crews.remove(setup);
+    if (crew != null) {
+      crew.close();
+    }
+  }
+
+  private void dismissAllBut(List<Setup> wanted) throws IOException, InterruptedException {
+    for (Map.Entry<Setup, Crew> crew : Map.copyOf(crews).entrySet()) {
+      if (!wanted.contains(crew.getKey())) {
+        if (!settings.extraFlags().isEmpty()) {
+          crew.getValue().dismiss();
+        }
+        discard(crew.getKey());
+      }
+    }
+  }
+
+  private interface Step {
+    void run() throws IOException, InterruptedException;
+  }
+
+  /** A row in the making. */
+  private static final class Entry {
+    final Trial trial;
+    final List<Map<Metric, Double>> rounds = new ArrayList<>();
+    Row.Status status = Row.Status.MEASURED;
+    String note = "";
+
+    Entry(Trial trial) {
+      this.trial = trial;
+    }
+
+    void end(Row.Status how, String why) {
+      status = how;
+      note = why;
+      rounds.clear();
+    }
+
+    Row toRow(List<Entry> all) {
+      List<String> rivals =
+          all.stream().map(other -> other.trial).filter(this::rivals).map(Trial::label).toList();
+      Lane lane = trial.lane();
+      return new Row(
+          trial.label(), lane.name(), lane.ours(), status, note, rivals, trial.baseline(), rounds);
+    }
+
+    private boolean rivals(Trial other) {
+      return trial.lane().ours()
+          && !trial.control()
+          && !other.lane().ours()
+          && !other.control()
+          && other.lane().families().containsAll(trial.lane().families());
+    }
+  }
+}

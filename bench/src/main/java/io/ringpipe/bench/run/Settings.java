@@ -1,0 +1,40 @@
+package io.ringpipe.bench.run;
+
+import java.time.Duration;
+import java.util.List;
+
+/**
+ * How a run measures.
+ *
+ * @param duration of one lane's turn in one round
+ * @param warmUp the least warm-up; it goes on for up to seven times as long while the JIT is busy
+ * @param cutoff how long a lane may stay jammed after a kill
+ * @param cpus where to pin the workers, in order; empty for no pinning
+ * @param capacity bytes of buffer for every lane, or 0 for each lane's own choice
+ * @param oneJvm whether the ends of a lane are threads of one JVM
+ */
+public record Settings(
+    int rounds,
+    Duration duration,
+    Duration warmUp,
+    Duration cutoff,
+    List<Integer> cpus,
+    List<String> extraFlags,
+    int capacity,
+    boolean oneJvm) {
+
+  public Settings {
+    if (rounds < 1 || duration.toMillis() < 1 || warmUp.isNegative() || cutoff.toMillis() < 1) {
+      throw new IllegalArgumentException("rounds and durations must be positive");
+    }
+  }
+
+  Settings withoutExtraFlags() {
+    return new Settings(rounds, duration, warmUp, cutoff, cpus, List.of(), capacity, oneJvm);
+  }
+
+  /** Whether that many workers must share cores, and so yield instead of spinning. */
+  boolean crowded(int workers) {
+    return workers > (cpus.isEmpty() ? Runtime.getRuntime().availableProcessors() : cpus.size());
+  }
+}

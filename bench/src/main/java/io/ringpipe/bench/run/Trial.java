@@ -1,0 +1,89 @@
+package io.ringpipe.bench.run;
+
+import io.ringpipe.bench.lane.Lane;
+import io.ringpipe.bench.scenario.Measure;
+import io.ringpipe.bench.scenario.Scenario;
+import io.ringpipe.bench.scenario.Setup;
+import io.ringpipe.bench.scenario.Setup.Use;
+import io.ringpipe.bench.scenario.Topology;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One row of a scenario: a lane under one condition.
+ *
+ * @param amount the backlog, the fixed rate, or the number of stopped subscribers
+ * @param baseline the label of the same lane's row under the usual condition, if there is one
+ * @param control whether the row is there only as another's baseline
+ */
+record Trial(
+    String label, Lane lane, Setup setup, long amount, @Nullable String baseline, boolean control) {
+
+  private static final int USUAL_BACKLOG = 10_000;
+  private static final int USUAL_CAPACITY = 4 << 20;
+  private static final int USUAL_SEATS = 64;
+
+  /** The rows that a lane contributes to a scenario. */
+  static List<Trial> of(Lane lane, Scenario scenario, Settings settings) {
+    Topology topology = scenario.topology();
+    Setup setup =
+        new Setup(
+            lane.name(),
+            scenario.measure() == Measure.KILL ? new Topology(2, 1, false) : topology,
+            scenario.size(),
+            use(scenario.measure()),
+            settings.capacity(),
+            0,
+            scenario.boundsChecks(),
+            settings.oneJvm());
+    Trial plain = new Trial(lane.name(), lane, setup, scenario.perSecond(), null, false);
+    return switch (scenario.measure()) {
+      case STOPPED -> plain.versus("no subscriber", setup, 0, "stopped subscriber", setup, 1);
+      case BACKLOG -> {
+        int bytes = 10 * USUAL_BACKLOG * 2 * (scenario.size().max() + 64);
+        Setup roomy = setup.withRoom(Integer.highestOneBit(bytes) * 2, 0);
+        yield plain.versus(
+            "10,000 waiting", roomy, USUAL_BACKLOG, "100,000 waiting", roomy, 10 * USUAL_BACKLOG);
+      }
+      case CAPACITY ->
+          plain.versus(
+              "4 MiB",
+              setup.withRoom(USUAL_CAPACITY, 0),
+              0,
+              "40 MiB",
+              setup.withRoom(10 * USUAL_CAPACITY, 0),
+              0);
+      case SEATS ->
+          plain.versus(
+              "64 seats",
+              setup.withRoom(settings.capacity(), USUAL_SEATS),
+              0,
+              "640 seats",
+              setup.withRoom(settings.capacity(), 10 * USUAL_SEATS),
+              0);
+      default ->
+          lane.ours() && topology.senders() > 1 && topology.sharesWork()
+              ? plain.versus("1:1", setup.withTopology(Topology.PAIR), 0, "" + topology, setup, 0)
+              : List.of(plain);
+    };
+  }
+
+  private static Use use(Measure measure) {
+    return switch (measure) {
+      case ROUND_TRIP, ONE_WAY -> Use.ECHO;
+      case SLEEPING -> Use.SLEEP;
+      case IDLE -> Use.BLOCK;
+      case STOPPED -> Use.VISIT;
+      case KILL -> Use.KILL;
+      case RATE, BACKLOG, CAPACITY, SEATS -> Use.STREAM;
+    };
+  }
+
+  private List<Trial> versus(
+      String usual, Setup usualSetup, long usualAmount, String other, Setup setup, long amount) {
+    String usualLabel = label + ", " + usual;
+    return List.of(
+        new Trial(usualLabel, lane, usualSetup, usualAmount, null, true),
+        new Trial(label + ", " + other, lane, setup, amount, usualLabel, false));
+  }
+}

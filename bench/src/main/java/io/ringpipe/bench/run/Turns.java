@@ -1,0 +1,124 @@
+package io.ringpipe.bench.run;
+
+import io.ringpipe.bench.message.VerificationException;
+import io.ringpipe.bench.scenario.Measure;
+import io.ringpipe.bench.scenario.Metric;
+import io.ringpipe.bench.scenario.Topology;
+import io.ringpipe.bench.worker.Order;
+import io.ringpipe.bench.worker.Tally;
+import java.io.IOException;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.ToLongFunction;
+
+/** One lane's turn in one round: the orders that each measure takes, and the figures it yields. */
+final class Turns {
+  private Turns() {}
+
+  /** Has the crew take a turn, and returns its tallies, the senders' first. */
+  static List<Tally> take(Crew crew, Measure measure, Trial trial, long durationNs)
+      throws IOException, InterruptedException {
+    if (measure == Measure.STOPPED) {
+      return List.of(flood(crew, trial.amount() > 0, durationNs));
+    }
+    Order order =
+        switch (measure) {
+          case ROUND_TRIP, SLEEPING -> Order.PING;
+          case ONE_WAY -> Order.PACE;
+          case IDLE -> Order.IDLE;
+          case BACKLOG -> Order.BACKLOG;
+          default -> Order.STREAM;
+        };
+    List<Tally> tallies = crew.all(order, durationNs, trial.amount());
+    if (!trial.lane().lossy()) {
+      audit(trial.setup().topology(), tallies);
+    }
+    return tallies;
+  }
+
+  /** The time from the kill to the successor's first message; no figure if it never came. */
+  static Map<Metric, Double> kill(Crew crew, long cutoffNs)
+      throws IOException, InterruptedException {
+    int victim = 0;
+    int successor = 1;
+    int receiver = 2;
+    crew.all(Order.STALL, 0, 0);
+    crew.tell(receiver, Order.TAKE_OVER, cutoffNs, 0);
+    long killedAt = System.nanoTime();
+    crew.kill(victim);
+    crew.tell(successor, Order.TAKE_OVER, cutoffNs, 0);
+    Tally watch = crew.await(receiver, cutoffNs);
+    return watch.messages() == 0
+        ? Map.of()
+        : Map.of(Metric.RECOVERY, (double) (watch.endNs() - killedAt));
+  }
+
+  /**
+   * Checks that what was sent arrived exactly once: at each subscriber, or at the workers in all.
+   */
+  static void audit(Topology topology, List<Tally> tallies) {
+    List<Tally> senders = tallies.subList(0, topology.senders());
+    List<Tally> receivers = tallies.subList(topology.senders(), tallies.size());
+    List<List<Tally>> audiences =
+        topology.fanOut() ? receivers.stream().map(List::of).toList() : List.of(receivers);
+    for (List<Tally> audience : audiences) {
+      long sent = sum(senders, Tally::messages);
+      long delivered = sum(audience, Tally::messages);
+      if (sent != delivered) {
+        throw new VerificationException(sent + " messages were sent and " + delivered + " arrived");
+      }
+      if (sum(senders, Tally::digest) != sum(audience, Tally::digest)) {
+        throw new VerificationException("some messages arrived twice, and as many never");
+      }
+    }
+  }
+
+  static Map<Metric, Double> figures(Measure measure, Topology topology, List<Tally> tallies) {
+    List<Tally> senders = tallies.subList(0, topology.senders());
+    List<Tally> receivers = tallies.subList(topology.senders(), tallies.size());
+    long start = senders.stream().mapToLong(Tally::startNs).min().orElseThrow();
+    double wallNs = tallies.stream().mapToLong(Tally::endNs).max().orElseThrow() - start;
+    double sent = sum(senders, Tally::messages);
+    double delivered = sum(receivers, Tally::messages);
+    Map<Metric, Double> figures = new EnumMap<>(Metric.class);
+    switch (measure) {
+      case IDLE -> {
+        return Map.of(Metric.IDLE_CPU, sum(receivers, Tally::cpuNs) / wallNs);
+      }
+      case ROUND_TRIP, SLEEPING, ONE_WAY -> {
+        Tally timer = measure == Measure.ONE_WAY ? receivers.get(0) : senders.get(0);
+        figures.put(Metric.P50, (double) timer.p50());
+        figures.put(Metric.P99, (double) timer.p99());
+        figures.put(Metric.P999, (double) timer.p999());
+      }
+      case STOPPED -> figures.put(Metric.SENT_RATE, sent * 1e9 / wallNs);
+      case RATE -> {
+        figures.put(Metric.RATE, delivered * 1e9 / wallNs);
+        figures.put(Metric.SENT_RATE, sent * 1e9 / wallNs);
+      }
+      default -> figures.put(Metric.COST, wallNs / delivered);
+    }
+    figures.put(Metric.CORES, sum(tallies, Tally::cpuNs) / wallNs);
+    figures.put(Metric.CPU, sum(tallies, Tally::cpuNs) / sent);
+    figures.put(Metric.ALLOCATED, sum(tallies, Tally::allocatedBytes) / sent);
+    return figures;
+  }
+
+  private static Tally flood(Crew crew, boolean stoppedSubscriber, long durationNs)
+      throws IOException, InterruptedException {
+    if (!stoppedSubscriber) {
+      return crew.one(0, Order.FLOOD, durationNs);
+    }
+    crew.one(1, Order.ATTACH, 0);
+    crew.signal(1, "STOP");
+    Tally tally = crew.one(0, Order.FLOOD, durationNs);
+    crew.signal(1, "CONT");
+    crew.one(1, Order.DETACH, 0);
+    return tally;
+  }
+
+  static long sum(List<Tally> tallies, ToLongFunction<Tally> field) {
+    return tallies.stream().mapToLong(field).sum();
+  }
+}

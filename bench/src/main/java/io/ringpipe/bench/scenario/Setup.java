@@ -1,0 +1,72 @@
+package io.ringpipe.bench.scenario;
+
+import java.util.List;
+
+/**
+ * All that the ends of a lane need to know when they open. Measurements with equal setups run on
+ * the same JVMs.
+ *
+ * @param capacity bytes of buffer, or 0 for the lane's own choice
+ * @param seats how many ends the channel has room for, or 0 for the lane's own choice
+ * @param oneJvm whether the ends are threads of one JVM
+ */
+public record Setup(
+    String lane,
+    Topology topology,
+    Size size,
+    Use use,
+    int capacity,
+    int seats,
+    boolean boundsChecks,
+    boolean oneJvm) {
+
+  /** What the ends are opened for. */
+  public enum Use {
+    /** Messages go one way and the receivers poll. */
+    STREAM,
+    /** As a stream, but the receiver attaches only when told. */
+    VISIT,
+    /** As a stream, but sender 0 will be killed and sender 1 takes over. */
+    KILL,
+    /** There is a second link for replies, and both sides poll. */
+    ECHO,
+    /** As an echo, but both sides go to sleep at once when there is no message. */
+    SLEEP,
+    /** As an echo, but both sides block in the lane's default way. */
+    BLOCK;
+
+    public boolean replies() {
+      return this == ECHO || blocks();
+    }
+
+    public boolean blocks() {
+      return this == SLEEP || this == BLOCK;
+    }
+  }
+
+  public Setup withTopology(Topology other) {
+    return new Setup(lane, other, size, use, capacity, seats, boundsChecks, oneJvm);
+  }
+
+  public Setup withRoom(int otherCapacity, int otherSeats) {
+    return new Setup(lane, topology, size, use, otherCapacity, otherSeats, boundsChecks, oneJvm);
+  }
+
+  public List<String> toArguments() {
+    return List.of(lane, topology, size, use, capacity, seats, boundsChecks, oneJvm).stream()
+        .map(Object::toString)
+        .toList();
+  }
+
+  public static Setup fromArguments(List<String> words) {
+    return new Setup(
+        words.get(0),
+        Topology.parse(words.get(1)),
+        Size.parse(words.get(2)),
+        Use.valueOf(words.get(3)),
+        Integer.parseInt(words.get(4)),
+        Integer.parseInt(words.get(5)),
+        Boolean.parseBoolean(words.get(6)),
+        Boolean.parseBoolean(words.get(7)));
+  }
+}

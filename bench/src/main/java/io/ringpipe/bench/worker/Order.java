@@ -1,0 +1,25 @@
+package io.ringpipe.bench.worker;
+
+/** What the coordinator can tell a worker. Each order is answered with a {@link Tally}. */
+public enum Order {
+  OPEN,
+  CONNECT,
+  /** Send flat out for the given time. */
+  STREAM,
+  /** Send a backlog of the given number of messages, let it be drained, and so on. */
+  BACKLOG,
+  /** Send one message at a time and wait for its reply. */
+  PING,
+  /** Send the given number of messages a second. */
+  PACE,
+  /** Send nothing for the given time, then one message. */
+  IDLE,
+  /** Send flat out with no receiver taking part. */
+  FLOOD,
+  ATTACH,
+  DETACH,
+  /** Pass some traffic, after which sender 0 is left in the middle of a message. */
+  STALL,
+  /** Sender 1 sends a message, and the receiver waits for it for the given time. */
+  TAKE_OVER
+}

@@ -1,0 +1,158 @@
+package io.ringpipe.bench.worker;
+
+import io.ringpipe.bench.lane.Lane.Inlet;
+import io.ringpipe.bench.message.VerificationException;
+import io.ringpipe.bench.message.Verifier;
+import io.ringpipe.bench.scenario.Topology;
+import java.util.concurrent.TimeUnit;
+import org.HdrHistogram.Histogram;
+
+/** A receiver's timed loops, built like those of {@link Sending}. */
+final class Receiving {
+  private static final int POLL_LIMIT = 256;
+  private static final int POLLS_PER_CALL = 64;
+  private static final long LOST_AFTER_NS = TimeUnit.SECONDS.toNanos(10);
+
+  private final Inlet inlet;
+  private final Verifier verifier;
+  private final Scoreboard scoreboard;
+  private final Backoff backoff;
+  private final Topology topology;
+  private final int index;
+
+  Receiving(
+      Inlet inlet,
+      Verifier verifier,
+      Scoreboard scoreboard,
+      Backoff backoff,
+      Topology topology,
+      int index) {
+    this.inlet = inlet;
+    this.verifier = verifier;
+    this.scoreboard = scoreboard;
+    this.backoff = backoff;
+    this.topology = topology;
+    this.index = index;
+  }
+
+  /** Receives until the senders have finished and all that they sent has arrived. */
+  void drain(boolean lossy) throws Exception {
+    long before = verifier.count();
+    while (scoreboard.finished() < topology.senders()) {
+      pollSome();
+    }
+    if (lossy) {
+      while (inlet.poll(POLL_LIMIT) > 0) {}
+      return;
+    }
+    long lastProgress = System.nanoTime();
+    for (long missing; (missing = missing(verifier.count() - before)) > 0; ) {
+      if (inlet.poll(POLL_LIMIT) > 0) {
+        lastProgress = System.nanoTime();
+      } else if (System.nanoTime() - lastProgress > LOST_AFTER_NS) {
+        throw new VerificationException(missing + " messages were sent and never arrived");
+      } else {
+        backoff.idle();
+      }
+    }
+  }
+
+  void drainBacklogs() throws Exception {
+    long before = verifier.count();
+    while (scoreboard.finished() == 0) {
+      long backlogEnd = before + scoreboard.sent();
+      if (verifier.count() < backlogEnd) {
+        while (verifier.count() < backlogEnd) {
+          inlet.poll(POLL_LIMIT);
+        }
+        scoreboard.delivered(0, backlogEnd - before);
+      }
+      backoff.idle();
+    }
+  }
+
+  /** Times each message from when it was due, not from when it was sent. */
+  void timePaced(long perSecond, Histogram latencies) throws Exception {
+    long before = verifier.position();
+    double intervalNs = 1e9 / perSecond;
+    while (!hasAll(before)) {
+      timeSome(before, intervalNs, latencies);
+    }
+  }
+
+  void echo(Sending replies) throws Exception {
+    long before = verifier.position();
+    while (echoSome(before, replies)) {}
+  }
+
+  void receiveOne() throws Exception {
+    long before = verifier.count();
+    while (!received(before)) {
+      backoff.idle();
+    }
+  }
+
+  void receiveOneWithin(long durationNs) throws Exception {
+    long before = verifier.count();
+    long deadline = System.nanoTime() + durationNs;
+    while (!received(before) && System.nanoTime() < deadline) {
+      backoff.idle();
+    }
+  }
+
+  void detach() {
+    inlet.detach();
+  }
+
+  private void pollSome() throws Exception {
+    for (int i = 0; i < POLLS_PER_CALL; i++) {
+      if (inlet.poll(POLL_LIMIT) == 0) {
+        backoff.idle();
+        return;
+      }
+    }
+  }
+
+  private boolean echoSome(long before, Sending replies) throws Exception {
+    for (int i = 0; i < 16; i++) {
+      receiveOne();
+      replies.sendOne();
+      if (hasAll(before)) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  private void timeSome(long before, double intervalNs, Histogram latencies) throws Exception {
+    for (int i = 0; i < POLLS_PER_CALL; i++) {
+      long next = verifier.position();
+      if (received(verifier.count())) {
+        long elapsed = System.nanoTime() - scoreboard.origin();
+        // What a lossy lane skipped counts as arriving now, or a stall would go unseen.
+        for (; next < verifier.position(); next++) {
+          latencies.recordValue(elapsed - (long) ((next - before) * intervalNs));
+        }
+      } else {
+        backoff.idle();
+      }
+    }
+  }
+
+  /** A poll may do work and yet deliver nothing, as when it takes one fragment of several. */
+  private boolean received(long countBefore) throws Exception {
+    return inlet.poll(1) > 0 && verifier.count() > countBefore;
+  }
+
+  private boolean hasAll(long before) {
+    return scoreboard.finished() > 0 && verifier.position() - before >= scoreboard.sent();
+  }
+
+  private long missing(long received) {
+    if (!topology.sharesWork()) {
+      return scoreboard.sent() - received;
+    }
+    scoreboard.delivered(index, received);
+    return scoreboard.sent() - scoreboard.deliveredTo(topology.receivers());
+  }
+}

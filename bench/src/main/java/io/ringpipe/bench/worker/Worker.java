@@ -1,0 +1,202 @@
+package io.ringpipe.bench.worker;
+
+import static java.util.Objects.requireNonNull;
+
+import io.ringpipe.bench.lane.Lane;
+import io.ringpipe.bench.lane.Lanes;
+import io.ringpipe.bench.lane.Link;
+import io.ringpipe.bench.message.Source;
+import io.ringpipe.bench.message.Verifier;
+import io.ringpipe.bench.scenario.Setup;
+import io.ringpipe.bench.scenario.Setup.Use;
+import io.ringpipe.bench.scenario.Topology;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/** One end of a lane, carrying out orders. Members are numbered senders first, then receivers. */
+final class Worker {
+  private static final int MESSAGES_BEFORE_STALL = 100;
+
+  private final Setup setup;
+  private final Path folder;
+  private final boolean sends;
+  private final int index;
+  private final Lane lane;
+  private final Source source;
+  private final Verifier verifier;
+  private final Scoreboard scoreboard;
+  private final Backoff backoff;
+  private final Meter meter;
+  private @Nullable Sending sending;
+  private @Nullable Receiving receiving;
+
+  Worker(Setup setup, Path folder, int member, boolean yielding) throws IOException {
+    this.setup = setup;
+    this.folder = folder;
+    Topology topology = setup.topology();
+    sends = member < topology.senders();
+    index = sends ? member : member - topology.senders();
+    lane = Lanes.named(setup.lane());
+    source = new Source(index, setup.size(), lane.claims());
+    verifier = new Verifier(topology.senders(), topology.sharesWork() || lane.lossy());
+    scoreboard = new Scoreboard(folder);
+    backoff = new Backoff(yielding || lane.needsYielding());
+    meter = new Meter(!setup.oneJvm());
+  }
+
+  Tally obey(Order order, long durationNs, long amount) throws Exception {
+    switch (order) {
+      case OPEN -> open();
+      case CONNECT -> lane.connect();
+      case ATTACH -> openReceiver("forward");
+      case DETACH -> receiving().detach();
+      case STALL -> stall();
+      default -> {
+        return round(order, durationNs, amount);
+      }
+    }
+    return Tally.NOTHING;
+  }
+
+  private void open() throws IOException {
+    if (sends) {
+      // A successor that must wait for its place loads its classes on a channel of its own.
+      openSender(succeedsLater() ? "rehearsal" : "forward");
+      if (setup.use().replies()) {
+        openReceiver("reply");
+      }
+    } else if (setup.use() != Use.VISIT) {
+      openReceiver("forward");
+      if (setup.use().replies()) {
+        openSender("reply");
+      }
+    }
+  }
+
+  private Tally round(Order order, long durationNs, long amount) throws Exception {
+    long messages = count();
+    long digest = digest();
+    boolean together = order != Order.FLOOD && order != Order.TAKE_OVER;
+    if (together) {
+      lane.resume();
+    }
+    meter.prepare();
+    if (together) {
+      scoreboard.arrive();
+      Backoff patient = new Backoff(true);
+      while (scoreboard.arrived() < setup.topology().ends()) {
+        patient.idle();
+      }
+    }
+    meter.start();
+    if (sends) {
+      send(order, durationNs, amount);
+    } else {
+      receive(order, durationNs, amount);
+    }
+    meter.stop();
+    if (together) {
+      // Tidying up must not take a core from those still being timed.
+      scoreboard.arrive();
+      while (scoreboard.arrived() < 2L * setup.topology().ends()) {
+        TimeUnit.MILLISECONDS.sleep(1);
+      }
+      lane.pause();
+    }
+    return meter.tally(count() - messages, digest() - digest);
+  }
+
+  private void send(Order order, long durationNs, long amount) throws Exception {
+    switch (order) {
+      case STREAM, FLOOD -> sending().stream(durationNs);
+      case BACKLOG -> sending().backlogs(durationNs, amount);
+      case PACE -> sending().pace(durationNs, amount);
+      case PING -> sending().ping(durationNs, receiving(), meter.latencies());
+      case IDLE -> {
+        TimeUnit.NANOSECONDS.sleep(durationNs);
+        sending().lastPing(0, receiving());
+      }
+      case TAKE_OVER -> takeOver(durationNs);
+      default -> throw new IllegalArgumentException(order + " is not for a sender");
+    }
+  }
+
+  private void receive(Order order, long durationNs, long amount) throws Exception {
+    switch (order) {
+      case STREAM -> receiving().drain(lane.lossy());
+      case BACKLOG -> receiving().drainBacklogs();
+      case PACE -> receiving().timePaced(amount, meter.latencies());
+      case PING, IDLE -> receiving().echo(sending());
+      case TAKE_OVER -> receiving().receiveOneWithin(durationNs);
+      default -> throw new IllegalArgumentException(order + " is not for a receiver");
+    }
+  }
+
+  private void stall() throws Exception {
+    lane.resume();
+    scoreboard.arrive();
+    while (scoreboard.arrived() < setup.topology().ends()) {
+      TimeUnit.MILLISECONDS.sleep(1);
+    }
+    if (!sends) {
+      for (int i = 0; i < MESSAGES_BEFORE_STALL; i++) {
+        receiving().receiveOne();
+      }
+    } else if (index == 0) {
+      sending().send(MESSAGES_BEFORE_STALL);
+      sending().abandon();
+    }
+  }
+
+  private void takeOver(long durationNs) throws Exception {
+    long deadline = System.nanoTime() + durationNs;
+    while (succeedsLater()) {
+      try {
+        openSender("forward");
+        break;
+      } catch (RuntimeException refused) {
+        // The place is taken until the kernel has done away with the killed sender.
+        if (System.nanoTime() > deadline) {
+          throw refused;
+        }
+        TimeUnit.MILLISECONDS.sleep(1);
+      }
+    }
+    sending().sendOne();
+  }
+
+  private boolean succeedsLater() {
+    return setup.use() == Use.KILL && index == 1 && !lane.allowsManySenders();
+  }
+
+  private void openSender(String name) throws IOException {
+    sending = new Sending(lane.sender(link(name)), source, setup.size(), scoreboard, backoff);
+  }
+
+  private void openReceiver(String name) throws IOException {
+    Lane.Inlet inlet = lane.receiver(link(name), verifier);
+    receiving = new Receiving(inlet, verifier, scoreboard, backoff, setup.topology(), index);
+  }
+
+  private Link link(String name) {
+    return new Link(folder.resolve(name), name.equals("reply"), index, setup);
+  }
+
+  private long count() {
+    return sends ? source.count() : verifier.count();
+  }
+
+  private long digest() {
+    return sends ? source.digest() : verifier.digest();
+  }
+
+  private Sending sending() {
+    return requireNonNull(sending);
+  }
+
+  private Receiving receiving() {
+    return requireNonNull(receiving);
+  }
+}

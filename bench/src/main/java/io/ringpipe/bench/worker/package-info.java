@@ -1,0 +1,5 @@
+/** The child JVM, in which the timed loops run. */
+@NullMarked
+package io.ringpipe.bench.worker;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,80 @@
+package io.ringpipe.bench.report;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import io.ringpipe.bench.scenario.Measure;
+import io.ringpipe.bench.scenario.Metric;
+import io.ringpipe.bench.scenario.Scenario;
+import io.ringpipe.bench.scenario.Size;
+import io.ringpipe.bench.scenario.Topology;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+
+class OutcomeTest {
+  @Test
+  void aRateIsComparedWithTheFastestRivalOfItsOwnRound() {
+    Row ours = row(Target.PIPE, Metric.RATE, 100, 30, 90);
+    Outcome outcome =
+        outcome(
+            Measure.RATE,
+            ours,
+            row("a", Metric.RATE, 50, 5, 10),
+            row("b", Metric.RATE, 20, 10, 60),
+            row("no rival", Metric.RATE, 500, 500, 500));
+    assertEquals(new Spread(2, 1.5, 3), outcome.toBestPeer(ours, Metric.RATE).orElseThrow());
+  }
+
+  @Test
+  void aLatencyIsComparedWithTheQuickestRivalAndTheFloor() {
+    Row ours = row(Target.PIPE, Metric.P50, 150, 600, 200);
+    Outcome outcome =
+        outcome(
+            Measure.ROUND_TRIP,
+            ours,
+            row("a", Metric.P50, 300, 800, 900),
+            row("b", Metric.P50, 400, 900, 200));
+    assertEquals(new Spread(0.75, 0.5, 1), outcome.toBestPeer(ours, Metric.P50).orElseThrow());
+    assertEquals(new Spread(1.5, 1.2, 2), outcome.toFloor(ours, Metric.P50).orElseThrow());
+
+    List<String> targets = Markdown.targets(List.of(outcome)).lines().toList();
+    assertTrue(targets.stream().anyMatch(line -> line.matches(".*best peer.*0\\.75.*\\| met .*")));
+    assertTrue(targets.stream().anyMatch(line -> line.matches(".*the floor.*1\\.50.*MISSED.*")));
+  }
+
+  @Test
+  void thereIsNoRatioWithoutARivalThatRan() {
+    Row ours = row(Target.PIPE, Metric.RATE, 1, 2, 3);
+    Outcome outcome = outcome(Measure.RATE, ours, Row.unable("a", false, "one sender only"));
+    assertTrue(outcome.toBestPeer(ours, Metric.RATE).isEmpty());
+    assertTrue(Markdown.table(outcome).contains("a cannot: one sender only"));
+  }
+
+  @Test
+  void theMedianOfAnEvenNumberIsTheMeanOfTheMiddleTwo() {
+    assertEquals(new Spread(3, 1, 9), Spread.of(9, 2, 1, 4).orElseThrow());
+  }
+
+  private static Outcome outcome(Measure measure, Row... rows) {
+    return new Outcome(
+        new Scenario(measure, Topology.PAIR, Size.SMALL, 0, true),
+        "17",
+        List.of(100L, 500L, 100L),
+        List.of(rows));
+  }
+
+  private static Row row(String lane, Metric metric, double... values) {
+    boolean ours = lane.equals(Target.PIPE);
+    return new Row(
+        lane,
+        lane,
+        ours,
+        Row.Status.MEASURED,
+        "",
+        ours ? List.of("a", "b") : List.of(),
+        null,
+        Arrays.stream(values).mapToObj(value -> Map.of(metric, value)).toList());
+  }
+}

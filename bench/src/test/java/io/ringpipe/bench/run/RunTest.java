@@ -1,0 +1,71 @@
+package io.ringpipe.bench.run;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import com.google.gson.Gson;
+import io.ringpipe.bench.message.VerificationException;
+import io.ringpipe.bench.report.Report;
+import io.ringpipe.bench.report.Row;
+import io.ringpipe.bench.scenario.Metric;
+import io.ringpipe.bench.scenario.Topology;
+import io.ringpipe.bench.worker.Tally;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import javax.xml.parsers.DocumentBuilderFactory;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import picocli.CommandLine;
+
+class RunTest {
+  @TempDir Path out;
+
+  @Test
+  void aTinyRunMeasuresBetweenJvmsAndLeavesNone() throws Exception {
+    assertEquals(
+        0, run("--lanes=agrona-one-to-one", "--sizes=itch", "--rounds=2", "--duration=10"));
+
+    Report report =
+        new Gson().fromJson(Files.readString(out.resolve("results.json")), Report.class);
+    Row row = report.outcomes().get(0).rows().get(0);
+    assertEquals(2, row.rounds().size());
+    assertTrue(row.spread(Metric.RATE).orElseThrow().min() > 0);
+    assertTrue(Files.readString(out.resolve("results.md")).contains("| agrona-one-to-one |"));
+    Path chart = out.resolve("rate-1to1-itch-jdk" + Jdk.current().version() + ".svg");
+    DocumentBuilderFactory.newInstance().newDocumentBuilder().parse(chart.toFile());
+    assertEquals(0, ProcessHandle.current().children().count());
+  }
+
+  @Test
+  void badOptionsAreUsageErrors() {
+    for (String option : List.of("--lanes=none", "--sizes=3", "--topologies=0:1", "--rounds=0")) {
+      assertEquals(2, run(option), option);
+    }
+  }
+
+  @Test
+  void theAuditWantsEveryMessageExactlyOnce() {
+    Topology workers = Topology.parse("1:2");
+    List<Tally> shared = List.of(tally(10, 7), tally(4, 3), tally(6, 4));
+    Turns.audit(workers, shared);
+    assertThrows(VerificationException.class, () -> Turns.audit(Topology.parse("fan2"), shared));
+    for (Tally wrong : List.of(tally(5, 4), tally(6, 5))) {
+      assertThrows(
+          VerificationException.class,
+          () -> Turns.audit(workers, List.of(tally(10, 7), tally(4, 3), wrong)));
+    }
+  }
+
+  private int run(String... options) {
+    List<String> all = new ArrayList<>(List.of("--warm-up=0", "--out=" + out));
+    all.addAll(List.of(options));
+    return new CommandLine(new RunCommand()).execute(all.toArray(String[]::new));
+  }
+
+  private static Tally tally(long messages, long digest) {
+    return new Tally(0, 0, messages, digest, 0, 0, 0, 0, 0, 0);
+  }
+}
