@@ -1,0 +1,38 @@
+package io.ringpipe.os;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.ClosedByInterruptException;
+import java.nio.channels.FileChannel;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.Set;
+
+/** A file's bytes, mapped through a channel that is closed again at once. */
+record Mapping(ByteBuffer bytes, long fileLength) {
+  static Mapping of(Path path, boolean writable) throws IOException {
+    Set<StandardOpenOption> options =
+        writable
+            ? Set.of(StandardOpenOption.READ, StandardOpenOption.WRITE)
+            : Set.of(StandardOpenOption.READ);
+    FileChannel.MapMode mode =
+        writable ? FileChannel.MapMode.READ_WRITE : FileChannel.MapMode.READ_ONLY;
+    boolean interrupted = false;
+    try {
+      while (true) {
+        // An interrupt closes a FileChannel, so it is held back and then passed on.
+        interrupted |= Thread.interrupted();
+        try (FileChannel channel = FileChannel.open(path, options)) {
+          long length = channel.size();
+          return new Mapping(channel.map(mode, 0, Math.min(length, Integer.MAX_VALUE)), length);
+        } catch (ClosedByInterruptException e) {
+          interrupted = true;
+        }
+      }
+    } finally {
+      if (interrupted) {
+        Thread.currentThread().interrupt();
+      }
+    }
+  }
+}

@@ -1,0 +1,71 @@
+package io.ringpipe.segment;
+
+import io.ringpipe.os.Futex;
+import io.ringpipe.os.Os;
+
+/**
+ * The ypipe sleep handshake on a futex word: an epoch, and in bit 0 "someone is asleep". A sleeper
+ * CASes the bit on. Whoever finds it on adds 1 by CAS, which clears it and starts a new epoch, so
+ * that one sleeper's raising it again cannot hide a wake-up from another.
+ *
+ * <p>A ringer makes no fence between its data and its look at the bit, since that would halve the
+ * throughput, and it may die between its CAS and its wake. So every sleep is timed, and the first
+ * after raising the bit is short: a wake-up can be late, but never lost.
+ */
+public final class Doorbell {
+  private static final int ASLEEP = 1;
+
+  private final Memory memory;
+  private final int offset;
+
+  public Doorbell(Memory memory, int offset) {
+    this.memory = memory;
+    this.offset = offset;
+  }
+
+  /** Returns the doorbell on which receivers wait for messages. */
+  public static Doorbell forData(Memory memory) {
+    return new Doorbell(memory, Header.DATA_DOORBELL_OFFSET);
+  }
+
+  /** Returns the doorbell on which senders wait for room. */
+  public static Doorbell forSpace(Memory memory) {
+    return new Doorbell(memory, Header.SPACE_DOORBELL_OFFSET);
+  }
+
+  /** Wakes the sleepers, and tells whether there were any. */
+  public boolean ring() {
+    int word = word();
+    if ((word & ASLEEP) == 0) {
+      return false;
+    }
+    wake(word);
+    return true;
+  }
+
+  private void wake(int word) {
+    // The CAS fails only if another ringer got in first, and that one wakes them.
+    if (memory.compareAndSetInt(offset, word, word + 1) && !Os.PORTABLE) {
+      Futex.wake(address(), Integer.MAX_VALUE);
+    }
+  }
+
+  /** Declares a sleeper, who must look for work once more and may then sleep on the result. */
+  public int raise() {
+    while (true) {
+      int word = word();
+      if ((word & ASLEEP) != 0 || memory.compareAndSetInt(offset, word, word | ASLEEP)) {
+        memory.fullFence();
+        return word | ASLEEP;
+      }
+    }
+  }
+
+  public int word() {
+    return memory.getIntAcquire(offset);
+  }
+
+  public long address() {
+    return memory.address(offset, Integer.BYTES);
+  }
+}

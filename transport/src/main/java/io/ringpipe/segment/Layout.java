@@ -1,0 +1,22 @@
+package io.ringpipe.segment;
+
+/** Where things are in the body of one file. */
+public interface Layout {
+  /** The distance between words that different ends write: two cache lines, fetched as a pair. */
+  int WORD_SPACING = 128;
+
+  Shape shape();
+
+  int fileLength();
+
+  /** Returns how much of the file is backed with memory at creation. */
+  default int initiallyReserved(Settings settings) {
+    return fileLength();
+  }
+
+  /** Writes whatever a new body holds other than zeros. */
+  default void initialise(Memory memory, Settings settings) {}
+
+  /** Measures the file without storing to it. Under traffic the figures are of about one moment. */
+  Reading measure(Segment segment);
+}

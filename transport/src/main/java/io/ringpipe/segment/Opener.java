@@ -1,0 +1,102 @@
+package io.ringpipe.segment;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import io.ringpipe.SeatUnavailableException;
+import io.ringpipe.os.Os;
+import io.ringpipe.os.SharedFile;
+import java.io.IOException;
+import java.nio.file.NoSuchFileException;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BiFunction;
+import org.jspecify.annotations.Nullable;
+
+/** Opens a file, creating it if need be, and gets an end its id. */
+public final class Opener {
+  private static final long REMOVER_PATIENCE_NANOS = SECONDS.toNanos(5);
+  private static final long RETRY_NANOS = MILLISECONDS.toNanos(1);
+
+  private Opener() {}
+
+  /**
+   * Opens an end. The segment that the factory gets has a locked id but no seat yet, and is closed
+   * again if the factory throws.
+   */
+  public static <L extends Layout, E> E open(
+      Settings settings, Format<L> format, BiFunction<Segment, L, E> factory) {
+    long start = System.nanoTime();
+    while (true) {
+      Segment segment = openOrCreate(settings, format);
+      boolean kept = false;
+      try {
+        // Lock, then compare path and inode: a remover that came first is seen by one or the other.
+        if (segment.tryLockNewId() && segment.isStillAtPath()) {
+          E end = factory.apply(segment, segment.layout(format));
+          kept = true;
+          return end;
+        }
+      } finally {
+        if (!kept) {
+          segment.close();
+        }
+      }
+      if (System.nanoTime() - start > REMOVER_PATIENCE_NANOS) {
+        throw new SeatUnavailableException(
+            settings.path()
+                + " has been locked for removal for 5 s. Continue or end the process that is removing it.");
+      }
+      LockSupport.parkNanos(RETRY_NANOS);
+    }
+  }
+
+  static Segment openOrCreate(Settings settings, Format<?> format) {
+    Os.requireUsable();
+    try {
+      while (true) {
+        Folder.prepare(settings);
+        try {
+          return checked(openFile(settings, true), settings, format);
+        } catch (NoSuchFileException absent) {
+          Creator.tryCreate(settings, format.layout(format.shapeFor(settings)));
+        }
+      }
+    } catch (IOException e) {
+      throw Failures.of(settings.path(), e);
+    }
+  }
+
+  /** Opens a file of any kind read-only, with no id or seat. Returns null if there is none. */
+  public static @Nullable Segment view(Settings settings) {
+    Os.requireUsable();
+    try {
+      Folder.check(Folder.of(settings.path()));
+      return openFile(settings, false);
+    } catch (NoSuchFileException absent) {
+      return null;
+    } catch (IOException e) {
+      throw Failures.of(settings.path(), e);
+    }
+  }
+
+  private static Segment openFile(Settings settings, boolean writable) throws IOException {
+    Permissions.requireSafeFile(settings);
+    SharedFile file = Os.open(settings.path(), writable);
+    try {
+      return new Segment(settings, file);
+    } catch (RuntimeException e) {
+      file.close();
+      throw e;
+    }
+  }
+
+  private static Segment checked(Segment segment, Settings settings, Format<?> format) {
+    try {
+      settings.requireMatch(segment.layout(format).shape(), format);
+      return segment;
+    } catch (RuntimeException e) {
+      segment.close();
+      throw e;
+    }
+  }
+}

@@ -1,0 +1,34 @@
+package io.ringpipe.segment;
+
+import java.util.concurrent.atomic.AtomicReference;
+import org.jspecify.annotations.Nullable;
+
+/** Catches two threads inside one end at once. It does nothing unless assertions are on. */
+public final class ThreadCheck {
+  private static final boolean ENABLED = ThreadCheck.class.desiredAssertionStatus();
+
+  private final AtomicReference<@Nullable Thread> owner = new AtomicReference<>();
+  private int depth;
+
+  public void enter() {
+    if (ENABLED) {
+      Thread current = Thread.currentThread();
+      Thread other = owner.compareAndExchange(null, current);
+      if (other != null && !other.equals(current)) {
+        throw new AssertionError(
+            "An end belongs to one thread at a time, but "
+                + current.getName()
+                + " called it while "
+                + other.getName()
+                + " was inside.");
+      }
+      depth++;
+    }
+  }
+
+  public void exit() {
+    if (ENABLED && --depth == 0) {
+      owner.set(null);
+    }
+  }
+}
