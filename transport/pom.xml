@@ -83,6 +83,26 @@
       <plugin>
         <artifactId>maven-shade-plugin</artifactId>
       </plugin>
+      <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <executions>
+          <execution>
+            <!-- A JVM has one back end, so tests tagged "contract" run again in a second. -->
+            <id>portable-back-end</id>
+            <goals>
+              <goal>test</goal>
+            </goals>
+            <configuration>
+              <groups>contract</groups>
+              <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>
+              <reportNameSuffix>portable</reportNameSuffix>
+              <systemPropertyVariables>
+                <ringpipe.backend>portable</ringpipe.backend>
+              </systemPropertyVariables>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
     </plugins>
   </build>
 

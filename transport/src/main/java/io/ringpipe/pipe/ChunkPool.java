@@ -1,0 +1,82 @@
+package io.ringpipe.pipe;
+
+import io.ringpipe.segment.Memory;
+import io.ringpipe.segment.Segment;
+import java.util.BitSet;
+
+/**
+ * The yqueue's storage: which chunks are free, with the most recently drained on top, since it is
+ * the one still in cache. Only the writer has this, and derives it when it opens, so there is no
+ * shared free list for a death to leave half-updated.
+ */
+final class ChunkPool {
+  static final int NONE = -1;
+
+  private final Segment segment;
+  private final Memory memory;
+  private final PipeLayout layout;
+  private final int[] free;
+  private int freeCount;
+  private int reserved;
+  private long oldestLive;
+
+  ChunkPool(Segment segment, PipeLayout layout, PipeSurvey survey) {
+    this.segment = segment;
+    this.layout = layout;
+    memory = segment.memory();
+    free = new int[layout.chunks.count()];
+    reserved = layout.reservedChunks(segment);
+    oldestLive = survey.readChunk();
+    if (segment.settings().preallocate()) {
+      growTo(free.length);
+    }
+    BitSet live = new BitSet();
+    for (long number = oldestLive; number <= survey.lastChunk(); number++) {
+      live.set(layout.indexOf(segment, number));
+    }
+    for (int index = reserved - 1; index >= 0; index--) {
+      if (!live.get(index)) {
+        free[freeCount++] = index;
+      }
+    }
+  }
+
+  /** Gives a new chunk number its place in the file. Returns its offset, or {@link #NONE}. */
+  int take(long number) {
+    // A chunk is free only once the reader is inside a later one: it has still to follow the link.
+    // Acquire "drained": pairs with the release in ReadingEnd.releaseChunks.
+    long readChunk = Math.min(memory.getLongAcquire(layout.readChunkOffset), number - 1);
+    for (; oldestLive < readChunk; oldestLive++) {
+      giveBack(oldestLive);
+    }
+    int index;
+    if (freeCount > 0) {
+      index = free[--freeCount];
+    } else if (reserved < free.length) {
+      index = reserved;
+      growTo(reserved + 1);
+    } else {
+      return NONE;
+    }
+    // Published with the link that leads to the chunk.
+    memory.putLong(layout.directoryEntryOffset(number), index);
+    return layout.chunks.offset(index);
+  }
+
+  void giveBack(long number) {
+    if (freeCount == free.length) {
+      throw segment.damaged("its chunk directory names one chunk twice");
+    }
+    int index = layout.indexOf(segment, number);
+    free[freeCount++] = index;
+  }
+
+  private void growTo(int count) {
+    if (count > reserved) {
+      segment.reserve(layout.chunks.offset(reserved), (count - reserved) * layout.chunks.length());
+      reserved = count;
+      // Release "reserved": pairs with the acquire in PipeLayout.reservedChunks.
+      memory.putLongRelease(layout.reservedChunksOffset, count);
+    }
+  }
+}

@@ -1,0 +1,45 @@
+package io.ringpipe.pipe;
+
+import io.ringpipe.Channel;
+import io.ringpipe.SeatUnavailableException;
+import io.ringpipe.segment.Settings;
+import java.nio.file.Path;
+
+/**
+ * A channel from one writer to one reader: ZeroMQ's ypipe over a mapped file. Messages arrive in
+ * order, and the pipe grows by chunks up to its capacity and then pushes back. Either end may be
+ * killed and replaced. The defaults are a capacity of 4 MiB and messages of up to 64 KiB.
+ *
+ * <pre>{@code
+ * try (PipeWriter out = Pipe.named("orders").writer()) { out.send(bytes); }
+ * try (PipeReader in = Pipe.named("orders").reader()) { byte[] message = in.receive(); }
+ * }</pre>
+ */
+public interface Pipe extends Channel<Pipe> {
+  /** Describes the pipe of this name in {@code $RINGPIPE_DIR}, or in the user's default folder. */
+  static Pipe named(String name) {
+    return new PipeDescription(Settings.named(name));
+  }
+
+  /** Describes the pipe in this file. */
+  static Pipe at(Path path) {
+    return new PipeDescription(Settings.at(path));
+  }
+
+  /** Reserves the whole capacity at creation, or when the writer opens, so growth cannot fail. */
+  Pipe preallocate(boolean all);
+
+  /**
+   * Opens the writing end, which resumes after what earlier writers flushed.
+   *
+   * @throws SeatUnavailableException if the pipe has a live writer
+   */
+  PipeWriter writer();
+
+  /**
+   * Opens the reading end, which resumes at the first message that was not consumed.
+   *
+   * @throws SeatUnavailableException if the pipe has a live reader
+   */
+  PipeReader reader();
+}

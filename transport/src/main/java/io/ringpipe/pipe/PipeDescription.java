@@ -1,0 +1,62 @@
+package io.ringpipe.pipe;
+
+import io.ringpipe.Receiver;
+import io.ringpipe.Sender;
+import io.ringpipe.segment.AbstractChannel;
+import io.ringpipe.segment.Format;
+import io.ringpipe.segment.Opener;
+import io.ringpipe.segment.Role;
+import io.ringpipe.segment.Settings;
+
+final class PipeDescription extends AbstractChannel<Pipe> implements Pipe {
+  PipeDescription(Settings settings) {
+    super(settings);
+  }
+
+  @Override
+  protected Pipe with(Settings changed) {
+    return new PipeDescription(changed);
+  }
+
+  @Override
+  public Format<?> format() {
+    return PipeLayout.FORMAT;
+  }
+
+  @Override
+  public Pipe preallocate(boolean all) {
+    return with(settings.withPreallocate(all));
+  }
+
+  @Override
+  public PipeWriter writer() {
+    return Opener.open(
+        settings,
+        PipeLayout.FORMAT,
+        (segment, layout) -> {
+          segment.seats().takeOnly(PipeLayout.WRITER_SEAT, Role.WRITER);
+          return new WritingEnd(segment, layout);
+        });
+  }
+
+  @Override
+  public PipeReader reader() {
+    return Opener.open(
+        settings,
+        PipeLayout.FORMAT,
+        (segment, layout) -> {
+          segment.seats().takeOnly(PipeLayout.READER_SEAT, Role.READER);
+          return new ReadingEnd(segment, layout);
+        });
+  }
+
+  @Override
+  public Sender sender() {
+    return writer();
+  }
+
+  @Override
+  public Receiver receiver() {
+    return reader();
+  }
+}

@@ -1,0 +1,5 @@
+/** The pipe: one writer, one reader, in order. */
+@NullMarked
+package io.ringpipe.pipe;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,57 @@
+package io.ringpipe.ring;
+
+import io.ringpipe.Channel;
+import io.ringpipe.SeatUnavailableException;
+import io.ringpipe.segment.Settings;
+import java.nio.file.Path;
+
+/**
+ * A bounded work queue of fixed slots, for any producers and consumers. Each message goes to one
+ * consumer, in order per producer. A dead producer's uncommitted claim is skipped, and a dead
+ * consumer's unfinished messages go to another; a paused one is waited for.
+ *
+ * <p>The number of slots is the capacity divided by the longest message (counted as at least 64
+ * bytes), rounded down to a power of two. The defaults are a capacity of 8 MiB, messages of up to 1
+ * KiB and 128 seats.
+ */
+public interface Ring extends Channel<Ring> {
+  /** How producers claim and commit. It is fixed at creation. */
+  enum Mode {
+    /** Producers claim by CAS, and each commits in its slot's own word. The default. */
+    PER_SLOT,
+    /** The textbook three-index ring: producers also take turns to CAS a shared commit index. */
+    IN_ORDER,
+    /** One producer at a time, which needs no CAS. */
+    SINGLE_PRODUCER
+  }
+
+  /** Describes the ring of this name in {@code $RINGPIPE_DIR}, or in the user's default folder. */
+  static Ring named(String name) {
+    return new RingDescription(Settings.named(name));
+  }
+
+  /** Describes the ring in this file. */
+  static Ring at(Path path) {
+    return new RingDescription(Settings.at(path));
+  }
+
+  /** Sets how producers claim and commit. */
+  Ring mode(Mode mode);
+
+  /** Sets how many ends can be open at once, from 2 to 4096. */
+  Ring seats(int count);
+
+  /**
+   * Opens a producing end.
+   *
+   * @throws SeatUnavailableException if no seat is free, or the single producer's is taken
+   */
+  RingProducer producer();
+
+  /**
+   * Opens a consuming end.
+   *
+   * @throws SeatUnavailableException if no seat is free
+   */
+  RingConsumer consumer();
+}

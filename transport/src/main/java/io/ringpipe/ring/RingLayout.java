@@ -1,0 +1,124 @@
+package io.ringpipe.ring;
+
+import io.ringpipe.segment.Format;
+import io.ringpipe.segment.Kind;
+import io.ringpipe.segment.Layout;
+import io.ringpipe.segment.Reading;
+import io.ringpipe.segment.Segment;
+import io.ringpipe.segment.Settings;
+import io.ringpipe.segment.Shape;
+import java.util.List;
+import net.openhft.chronicle.core.Maths;
+import org.agrona.BitUtil;
+
+/**
+ * The body of a ring's file.
+ *
+ * <pre>
+ *   0  write index: the next to claim
+ * 128  commit index: all before it are committed or skipped (in-order mode only)
+ * 256  take hint: a run starts here, and all before it are taken
+ * 384  reuse index: all runs before it are finished
+ * 512  one {@link Run} word per slot
+ *      one {@link Slot} of 64 bytes per slot, which holds a short message itself
+ *      one annex per slot, for a longer message
+ * </pre>
+ *
+ * Indexes only grow. A producer's fast word in its seat is 1 more than the index that it is
+ * claiming or last claimed, or 0.
+ */
+final class RingLayout implements Layout {
+  /** A mode's place here is its code in the file. */
+  static final List<Ring.Mode> MODES =
+      List.of(Ring.Mode.PER_SLOT, Ring.Mode.IN_ORDER, Ring.Mode.SINGLE_PRODUCER);
+
+  static final Format<RingLayout> FORMAT =
+      new Format<>() {
+        @Override
+        public Kind kind() {
+          return Kind.RING;
+        }
+
+        @Override
+        public Shape shapeFor(Settings settings) {
+          return settings.channelShape(Kind.RING, 8 << 20, 1 << 10, 128);
+        }
+
+        @Override
+        public RingLayout layout(Shape shape) {
+          return new RingLayout(shape);
+        }
+
+        @Override
+        public String describeMode(int mode) {
+          return MODES.get(mode).name();
+        }
+      };
+
+  private static final int MAX_SLOTS = 1 << 22;
+
+  final Ring.Mode mode;
+  final int slots;
+  final int writeIndexOffset;
+  final int commitIndexOffset;
+  final int takeHintOffset;
+  final int reuseIndexOffset;
+
+  private final Shape shape;
+  private final int mask;
+  private final int runsOffset;
+  private final int slotsOffset;
+  private final int annexesOffset;
+  private final int annexLength;
+
+  private RingLayout(Shape shape) {
+    Settings.requireChannelSizes(shape);
+    Settings.requireRange("mode", shape.mode(), 0, MODES.size() - 1);
+    this.shape = shape;
+    mode = MODES.get(shape.mode());
+    slots =
+        Math.min(
+            MAX_SLOTS,
+            1 << Maths.intLog2(shape.capacity() / Math.max(Slot.LENGTH, shape.maxMessageSize())));
+    mask = slots - 1;
+    writeIndexOffset = shape.bodyOffset();
+    commitIndexOffset = writeIndexOffset + WORD_SPACING;
+    takeHintOffset = commitIndexOffset + WORD_SPACING;
+    reuseIndexOffset = takeHintOffset + WORD_SPACING;
+    runsOffset = reuseIndexOffset + WORD_SPACING;
+    slotsOffset = BitUtil.align(runsOffset + slots * Long.BYTES, WORD_SPACING);
+    annexesOffset = slotsOffset + slots * Slot.LENGTH;
+    // An odd number of cache lines, so that short messages do not crowd into a few cache sets.
+    annexLength =
+        shape.maxMessageSize() <= Slot.INLINE_LENGTH
+            ? 0
+            : BitUtil.align(shape.maxMessageSize(), 64) | 64;
+  }
+
+  int runOffset(long index) {
+    return runsOffset + ((int) index & mask) * Long.BYTES;
+  }
+
+  int slotOffset(long index) {
+    return slotsOffset + ((int) index & mask) * Slot.LENGTH;
+  }
+
+  int annexOffset(long index) {
+    return annexesOffset + ((int) index & mask) * annexLength;
+  }
+
+  @Override
+  public Shape shape() {
+    return shape;
+  }
+
+  @Override
+  public int fileLength() {
+    return annexesOffset + slots * annexLength;
+  }
+
+  @Override
+  public Reading measure(Segment segment) {
+    return new RingSurvey(segment, this).measure();
+  }
+}

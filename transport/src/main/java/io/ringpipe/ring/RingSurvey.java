@@ -1,0 +1,140 @@
+package io.ringpipe.ring;
+
+import io.ringpipe.segment.Memory;
+import io.ringpipe.segment.Reading;
+import io.ringpipe.segment.Role;
+import io.ringpipe.segment.Seats;
+import io.ringpipe.segment.Segment;
+import io.ringpipe.segment.Tally;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.IntStream;
+import java.util.stream.LongStream;
+
+/** Reads a ring's state as a whole. It stores nothing, so that a view can use it too. */
+final class RingSurvey {
+  private final Segment segment;
+  private final Memory memory;
+  private final RingLayout layout;
+
+  RingSurvey(Segment segment, RingLayout layout) {
+    this.segment = segment;
+    this.layout = layout;
+    memory = segment.memory();
+  }
+
+  /**
+   * Acquire "claimed": pairs with the CAS, or the single producer's release, that claims a slot.
+   */
+  long writeIndex() {
+    return memory.getLongAcquire(layout.writeIndexOffset);
+  }
+
+  /** Acquire "reusable": pairs with the CAS in RingUpkeep.advanceReuseIndex. */
+  long reuseIndex() {
+    return memory.getLongAcquire(layout.reuseIndexOffset);
+  }
+
+  /** Acquire "stamp": pairs with the release that commits a slot, or the CAS that skips it. */
+  long stamp(long index) {
+    return memory.getLongAcquire(layout.slotOffset(index));
+  }
+
+  /** Acquire "run": pairs with each CAS and release of a run's word by its owner. */
+  long run(long index) {
+    return memory.getLongAcquire(layout.runOffset(index));
+  }
+
+  /** Returns where consumers have got to, or an earlier start of a run. */
+  long takeHint() {
+    // Acquire "hint": pairs with the release in ConsumingEnd.takeRun.
+    return Math.max(reuseIndex(), memory.getLongAcquire(layout.takeHintOffset));
+  }
+
+  /** Tells whether a word, read at an index, is of a run that starts there in this lap. */
+  static boolean isTaken(long run, long index) {
+    long length = Run.end(run, index) - index;
+    return length > 0 && length <= Run.MAX_LENGTH;
+  }
+
+  /** Returns the seat of a live producer that names an index as its claim, or Seats.NONE. */
+  int claimant(long index) {
+    Seats seats = segment.seats();
+    for (int seat = 0, used = seats.used(); seat < used; seat++) {
+      // Acquire "note": pairs with the releases in ProducingEnd.note.
+      if (seats.isHeldBy(seat, Role.PRODUCER)
+          && memory.getLongAcquire(Seats.fastWordOffset(seat)) == index + 1
+          && seats.isAttached(seat)) {
+        return seat;
+      }
+    }
+    return Seats.NONE;
+  }
+
+  int size() {
+    long first = reuseIndex();
+    long index = first;
+    long unfinished = 0;
+    for (long run = run(index);
+        index - first < layout.slots && isTaken(run, index);
+        index = Run.end(run, index), run = run(index)) {
+      unfinished += Run.isOpen(run) ? Run.length(run) - Run.consumed(run) : 0;
+    }
+    return (int) Math.max(0, Math.min(layout.slots, unfinished + writeIndex() - index));
+  }
+
+  Reading measure() {
+    Map<Integer, Long> lags = new HashMap<>();
+    Set<Integer> blocking = new HashSet<>();
+    long first = reuseIndex();
+    long index = first;
+    boolean oldestOpen = true;
+    long depth = 0;
+    for (long run = run(index);
+        index - first < layout.slots && isTaken(run, index);
+        index = Run.end(run, index), run = run(index)) {
+      if (Run.isOpen(run)) {
+        depth += countMessages(index + Run.consumed(run), Run.end(run, index));
+        int seat = seatOf(Run.owner(run));
+        if (seat != Seats.NONE) {
+          lags.merge(seat, (long) Run.length(run) - Run.consumed(run), Long::sum);
+          if (oldestOpen && writeIndex() - index >= layout.slots) {
+            blocking.add(seat);
+          }
+        }
+        oldestOpen = false;
+      }
+    }
+    long claimed = writeIndex();
+    long end = index + Math.max(0, Math.min(layout.slots, claimed - index));
+    long unfinishedClaims = 0;
+    for (; index < end; index++) {
+      long stamp = stamp(index);
+      depth += stamp == Slot.committed(index) ? 1 : 0;
+      if (Slot.indexOf(stamp) < index && unfinishedClaims++ == 0) {
+        int seat = claimant(index);
+        if (seat != Seats.NONE) {
+          blocking.add(seat);
+        }
+      }
+    }
+    long skipped = Tally.SKIPPED_CLAIMS.get(memory) + Tally.ABORTED_CLAIMS.get(memory);
+    return new Reading(Math.max(0, claimed - skipped - unfinishedClaims), depth, lags, blocking);
+  }
+
+  private long countMessages(long from, long to) {
+    return LongStream.range(from, to)
+        .filter(index -> stamp(index) == Slot.committed(index))
+        .count();
+  }
+
+  private int seatOf(long id) {
+    Seats seats = segment.seats();
+    return IntStream.range(0, seats.used())
+        .filter(seat -> id != Run.NOBODY && seats.idAt(seat) == id)
+        .findAny()
+        .orElse(Seats.NONE);
+  }
+}

@@ -1,0 +1,66 @@
+package io.ringpipe.ring;
+
+/**
+ * The word at a run's first slot. A run is a row of slots that one consumer took with one CAS.
+ *
+ * <pre>
+ * open:      1 | owner's id (36 bits) | length (9) | started (9) | consumed (9)
+ * finished:  0 | the index after its last slot
+ * </pre>
+ *
+ * The CAS that takes a run records its owner, so ownership needs no other proof. Producers cannot
+ * pass an open run, so it is always of the current lap. A finished word from an earlier lap ends at
+ * or before the slot's present index, which is how a slot is known to be untaken.
+ */
+final class Run {
+  static final int MAX_LENGTH = 256;
+
+  /** The owner of a run that its consumer handed back. */
+  static final long NOBODY = 0;
+
+  private static final long OPEN = Long.MIN_VALUE;
+  private static final int COUNT_MASK = 0x1ff;
+  private static final int STARTED_SHIFT = 9;
+  private static final int LENGTH_SHIFT = 18;
+  private static final int OWNER_SHIFT = 27;
+
+  private Run() {}
+
+  static long open(long owner, int length) {
+    return OPEN | owner << OWNER_SHIFT | (long) length << LENGTH_SHIFT;
+  }
+
+  /** Adds the progress to a word made by {@link #open}. */
+  static long withProgress(long open, int started, int consumed) {
+    return open | (long) started << STARTED_SHIFT | consumed;
+  }
+
+  static long withOwner(long run, long owner) {
+    return withProgress(open(owner, length(run)), started(run), consumed(run));
+  }
+
+  static boolean isOpen(long run) {
+    return run < 0;
+  }
+
+  static long owner(long run) {
+    return (run & ~OPEN) >>> OWNER_SHIFT;
+  }
+
+  static int length(long run) {
+    return (int) (run >>> LENGTH_SHIFT) & COUNT_MASK;
+  }
+
+  static int started(long run) {
+    return (int) (run >>> STARTED_SHIFT) & COUNT_MASK;
+  }
+
+  static int consumed(long run) {
+    return (int) run & COUNT_MASK;
+  }
+
+  /** Returns where the run that starts at an index ends; at most that index if none does yet. */
+  static long end(long run, long index) {
+    return isOpen(run) ? index + length(run) : run;
+  }
+}

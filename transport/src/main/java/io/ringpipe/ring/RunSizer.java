@@ -1,0 +1,43 @@
+package io.ringpipe.ring;
+
+import static java.util.concurrent.TimeUnit.MICROSECONDS;
+
+/**
+ * Chooses how many slots a consumer may take at once. Long runs make quick messages cheap, but slow
+ * jobs in a long run would wait for one worker while others stand idle. So the limit follows the
+ * time that the last runs took.
+ */
+final class RunSizer {
+  private static final long TARGET_RUN_NANOS = MICROSECONDS.toNanos(100);
+  private static final int UNTIMED_RUNS = 7;
+
+  private int limit = 1;
+  private int runsUntilTiming;
+  private int timedLength;
+  private long startedAt;
+
+  int limit() {
+    return limit;
+  }
+
+  /** Notes a new run. Lone messages, and most runs at full speed, are spared the clock. */
+  void begin(int length) {
+    boolean timed = (length > 1 || limit == 1) && runsUntilTiming-- <= 0;
+    timedLength = timed ? length : 0;
+    if (timed) {
+      startedAt = System.nanoTime();
+    }
+  }
+
+  /** Notes that the run's last message was handled, and tells whether that run was timed. */
+  boolean end() {
+    if (timedLength == 0) {
+      return false;
+    }
+    long affordable = TARGET_RUN_NANOS * timedLength / Math.max(1, System.nanoTime() - startedAt);
+    limit = (int) Math.max(1, Math.min(affordable, Math.min(2L * limit, Run.MAX_LENGTH)));
+    runsUntilTiming = limit == Run.MAX_LENGTH ? UNTIMED_RUNS : 0;
+    timedLength = 0;
+    return true;
+  }
+}

@@ -1,0 +1,69 @@
+package io.ringpipe.ring;
+
+/**
+ * One cache line that tells of one message.
+ *
+ * <pre>
+ *  0  stamp: (index + 1) &lt;&lt; 1 | skipped; 0 if never used
+ *  8  details: redeliveries (16 bits) | type (16) | in annex (1) | length (31)
+ * 16  the payload, unless it is in the slot's annex
+ * </pre>
+ *
+ * Storing the stamp commits the slot. It holds the whole index, so no value ever recurs, and a CAS
+ * by a repairer that was paused for any number of laps fails.
+ */
+final class Slot {
+  static final int LENGTH = 64;
+  static final int DETAILS_OFFSET = 8;
+  static final int PAYLOAD_OFFSET = 16;
+  static final int INLINE_LENGTH = LENGTH - PAYLOAD_OFFSET;
+
+  private static final long IN_ANNEX = 1L << 31;
+  private static final int TYPE_SHIFT = 32;
+  private static final int REDELIVERIES_SHIFT = 48;
+  private static final int MAX_REDELIVERIES = 0xffff;
+
+  private Slot() {}
+
+  static long committed(long index) {
+    return (index + 1) << 1;
+  }
+
+  static long skipped(long index) {
+    return committed(index) | 1;
+  }
+
+  /** Returns the index that a stamp is of, or -1 for a slot never used. */
+  static long indexOf(long stamp) {
+    return (stamp >> 1) - 1;
+  }
+
+  static boolean isSkipped(long stamp) {
+    return (stamp & 1) != 0;
+  }
+
+  static long details(int type, int length, boolean inAnnex) {
+    return (long) type << TYPE_SHIFT | (inAnnex ? IN_ANNEX : 0) | length;
+  }
+
+  static int length(long details) {
+    return (int) details & Integer.MAX_VALUE;
+  }
+
+  static boolean isInAnnex(long details) {
+    return (details & IN_ANNEX) != 0;
+  }
+
+  static int type(long details) {
+    return (int) (details >>> TYPE_SHIFT) & 0xffff;
+  }
+
+  static int redeliveries(long details) {
+    return (int) (details >>> REDELIVERIES_SHIFT);
+  }
+
+  static long withRedeliveries(long details, int count) {
+    return (details & ((1L << REDELIVERIES_SHIFT) - 1))
+        | (long) Math.min(count, MAX_REDELIVERIES) << REDELIVERIES_SHIFT;
+  }
+}

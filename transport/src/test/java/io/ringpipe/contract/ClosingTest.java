@@ -1,0 +1,201 @@
+package io.ringpipe.contract;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertInstanceOf;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+import static org.junit.jupiter.api.Assumptions.assumeFalse;
+
+import io.ringpipe.Claim;
+import io.ringpipe.End;
+import io.ringpipe.EndClosedException;
+import io.ringpipe.Peer;
+import io.ringpipe.Receiver;
+import io.ringpipe.Sender;
+import io.ringpipe.os.Os;
+import io.ringpipe.testing.Await;
+import io.ringpipe.testing.Background;
+import io.ringpipe.testing.Inbox;
+import io.ringpipe.testing.Letter;
+import io.ringpipe.testing.Variant;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
+import org.agrona.DirectBuffer;
+import org.agrona.MutableDirectBuffer;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+class ClosingTest extends Contract {
+  @ParameterizedTest
+  @EnumSource
+  void aClosedEndThrowsAndKeptBuffersAreHarmless(Variant variant) throws Exception {
+    open(variant);
+    send(sender, 0, 1);
+    DirectBuffer[] kept = new DirectBuffer[1];
+    receiver.poll((buffer, offset, length) -> kept[0] = buffer, 1);
+    Claim claim = sender.claim(64);
+    MutableDirectBuffer claimed = claim.buffer();
+    sender.close();
+    sender.close();
+    claimed.putLong(0, 1);
+    assertThrows(EndClosedException.class, claim::commit);
+    claim.close();
+    assertThrows(EndClosedException.class, () -> sender.trySend(new byte[1]));
+    assertEquals(Peer.State.LEFT, receiver.peers().get(0).state());
+    assertEquals(0, receiver.poll(IGNORE, 1));
+    receiver.close();
+    assertThrows(EndClosedException.class, () -> receiver.poll(IGNORE, 1));
+    assertThrows(EndClosedException.class, receiver::receive);
+    assertThrows(EndClosedException.class, receiver::peers);
+    sender = null;
+    receiver = null;
+    System.gc();
+    claimed.putLong(0, kept[0].getLong(0));
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void aBufferKeptPastCloseCannotReachASuccessorsMessage(Variant variant) throws Exception {
+    assumeFalse(Os.PORTABLE, "The portable back end cannot cut a mapping off");
+    open(variant);
+    MutableDirectBuffer claimed = sender.claim(32).buffer();
+    sender.close();
+    send(sandbox.keep(channel.sender()), 0, 1);
+    claimed.setMemory(0, 32, (byte) 1);
+    assertEquals(List.of(0L), new Inbox(receiver).pollUntil(1).sequences());
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void aRunningHandlerKeepsItsMessageAndItsSeat(Variant variant) {
+    open(variant);
+    send(sender, 0, 3);
+    assertEquals(
+        1,
+        receiver.poll(
+            (buffer, offset, length) -> {
+              receiver.close();
+              assertEquals(new Letter(0, 0), Letter.of(buffer, offset, length));
+              assertEquals(Peer.State.ATTACHED, sender.peers().get(0).state());
+            },
+            10));
+    assertEquals(Peer.State.LEFT, sender.peers().get(0).state());
+    if (!variant.isBroadcast()) {
+      Inbox rest = new Inbox(sandbox.keep(channel.receiver())).pollUntil(2);
+      assertEquals(Inbox.range(1, 3), rest.sequences());
+      assertEquals(List.of(), rest.flagged);
+    }
+  }
+
+  @ParameterizedTest
+  @EnumSource(mode = EnumSource.Mode.EXCLUDE, names = "BROADCAST_LOSSY")
+  void closingEndsABlockedCall(Variant variant) {
+    open(variant);
+    fill(sender);
+    Background<?> sending = Background.start(() -> sender.claim(32)).awaitAsleep();
+    sender.close();
+    assertInstanceOf(EndClosedException.class, sending.failure());
+    while (receiver.poll(IGNORE, 100) > 0) {}
+    Background<?> receiving = Background.start(receiver::receive).awaitAsleep();
+    receiver.close();
+    assertInstanceOf(EndClosedException.class, receiving.failure());
+  }
+
+  @ParameterizedTest
+  @EnumSource(mode = EnumSource.Mode.EXCLUDE, names = "BROADCAST_LOSSY")
+  void aSendThatRacesWithTwoClosesNeverSucceedsIntoTheVoid(Variant variant) throws Exception {
+    channel = variant.at(path).capacity(1 << 20).maxMessageSize(64);
+    receiver = sandbox.keep(channel.receiver());
+    for (int round = 0; round < 25; round++) {
+      Sender racing = channel.sender();
+      AtomicInteger sent = new AtomicInteger();
+      Background<?> sending =
+          Background.start(
+              () -> {
+                while (true) {
+                  racing.send(new Letter(0, sent.get()).bytes());
+                  sent.incrementAndGet();
+                }
+              });
+      Await.until("it sends", () -> sent.get() > 10);
+      closeTwiceAtOnce(racing);
+      assertInstanceOf(EndClosedException.class, sending.failure());
+      List<Long> arrived = new Inbox(receiver).pollUntil(sent.get()).sequences();
+      assertEquals(Inbox.range(0, arrived.size()), arrived);
+      assertTrue(arrived.size() <= sent.get() + 1);
+    }
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void aPollThatRacesWithTwoClosesSeesOnlyWholeMessages(Variant variant) throws Exception {
+    channel = variant.small(path);
+    sender = sandbox.keep(channel.sender());
+    for (int round = 0; round < 25; round++) {
+      Receiver racing = channel.receiver();
+      AtomicInteger received = new AtomicInteger();
+      Background<?> polling =
+          Background.start(
+              () -> {
+                while (true) {
+                  received.addAndGet(racing.poll(Letter::of, 10));
+                }
+              });
+      Await.until(
+          "it receives", () -> sender.trySend(new Letter(0, 0).bytes()) && received.get() > 0);
+      for (int i = 0; i < 50; i++) {
+        sender.trySend(new Letter(0, i).bytes());
+      }
+      closeTwiceAtOnce(racing);
+      assertInstanceOf(EndClosedException.class, polling.failure());
+    }
+  }
+
+  private static void closeTwiceAtOnce(End end) throws Exception {
+    Background<?> other =
+        Background.start(
+            () -> {
+              end.close();
+              return null;
+            });
+    end.close();
+    other.result();
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"PIPE", "RING", "BROADCAST"})
+  void fiveHundredChannelsLeaveNoMemoryDescriptorOrThreadBehind(Variant variant) throws Exception {
+    cycle(variant);
+    long descriptors = count("/proc/self/fd");
+    int threads = Thread.activeCount();
+    for (int i = 0; i < 500; i++) {
+      cycle(variant);
+    }
+    assertTrue(count("/proc/self/fd") <= descriptors);
+    assertTrue(Thread.activeCount() <= threads);
+    assertEquals(0, count(sandbox.folder().toString()));
+    if (!Os.PORTABLE) {
+      // A deleted file's memory goes with its last descriptor and mapping.
+      assertFalse(
+          Files.readString(Path.of("/proc/self/maps")).contains(sandbox.folder().toString()));
+    }
+  }
+
+  private void cycle(Variant variant) throws IOException {
+    try (Sender passing = variant.small(path).sender()) {
+      send(passing, 0, 1);
+    }
+    Files.delete(path);
+  }
+
+  private static long count(String folder) throws IOException {
+    try (Stream<Path> entries = Files.list(Path.of(folder))) {
+      return entries.count();
+    }
+  }
+}

@@ -1,0 +1,67 @@
+package io.ringpipe.contract;
+
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import io.ringpipe.Channel;
+import io.ringpipe.MessageHandler;
+import io.ringpipe.Receiver;
+import io.ringpipe.Sender;
+import io.ringpipe.testing.Letter;
+import io.ringpipe.testing.Sandbox;
+import io.ringpipe.testing.Variant;
+import java.nio.file.Path;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
+/** What the contract's tests share. Each runs on every kind and mode, and on both back ends. */
+@Tag("contract")
+@Timeout(120)
+abstract class Contract {
+  static final MessageHandler IGNORE = (buffer, offset, length) -> {};
+
+  @RegisterExtension final Sandbox sandbox = new Sandbox();
+
+  Path path;
+  Channel<?> channel;
+  Sender sender;
+  Receiver receiver;
+
+  @BeforeEach
+  void choosePath() {
+    path = sandbox.channel("c");
+  }
+
+  /** Opens both ends of a small channel. */
+  void open(Variant variant) {
+    open(variant.small(path));
+  }
+
+  void open(Channel<?> described) {
+    channel = described;
+    receiver = sandbox.keep(channel.receiver());
+    sender = sandbox.keep(channel.sender());
+  }
+
+  static void send(Sender sender, long from, long to) {
+    for (long sequence = from; sequence < to; sequence++) {
+      assertTrue(sender.trySend(new Letter(0, sequence).bytes()));
+    }
+  }
+
+  /** Sends until the channel pushes back, and returns how many went. */
+  static int fill(Sender sender) {
+    int count = 0;
+    while (sender.trySend(new Letter(0, count).bytes())) {
+      assertTrue(++count < 1_000_000, "The channel never filled");
+    }
+    return count;
+  }
+
+  static void assertMentions(String message, Object... parts) {
+    for (Object part : parts) {
+      assertTrue(message.contains(part.toString()), "\"" + part + "\" is missing from: " + message);
+    }
+  }
+}
