@@ -1,0 +1,83 @@
+package io.ringpipe.cli;
+
+import io.ringpipe.Channel;
+import io.ringpipe.broadcast.Broadcast;
+import io.ringpipe.pipe.Pipe;
+import io.ringpipe.ring.Ring;
+import io.ringpipe.segment.Kind;
+import io.ringpipe.segment.Opener;
+import io.ringpipe.segment.Segment;
+import io.ringpipe.segment.Settings;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** The name and settings of a channel that is created on demand. */
+final class ChannelOptions {
+  enum ChannelKind {
+    PIPE,
+    RING,
+    BROADCAST
+  }
+
+  @Parameters(index = "0", paramLabel = "NAME", description = "The channel's name.")
+  private String name = "";
+
+  @Option(
+      names = "--kind",
+      paramLabel = "pipe|ring|broadcast",
+      description = "The kind of channel. Default: the file's, else pipe.")
+  private @Nullable ChannelKind kind;
+
+  @Option(
+      names = "--capacity",
+      paramLabel = "SIZE",
+      converter = Quantities.Size.class,
+      description = "Room for messages, such as 64m. Default: the file's, else 4m (ring: 8m).")
+  private @Nullable Long capacity;
+
+  @Option(
+      names = "--max-message",
+      paramLabel = "SIZE",
+      converter = Quantities.Size.class,
+      description = "The longest message, such as 1m. Default: the file's, else 64k (ring: 1k).")
+  private @Nullable Long maxMessage;
+
+  @Option(
+      names = "--group",
+      paramLabel = "GROUP",
+      description = "Share the channel with this group of users.")
+  private @Nullable String group;
+
+  /** Describes the channel, whose ends carry the label. */
+  Channel<?> describe(String label) {
+    Channel<?> channel =
+        switch (kind != null ? kind : kindOfFile()) {
+          case PIPE -> Pipe.named(name);
+          case RING -> Ring.named(name);
+          case BROADCAST -> Broadcast.named(name);
+        };
+    if (capacity != null) {
+      Settings.requireRange("--capacity", capacity, 1, Channel.MAX_CAPACITY);
+      channel = channel.capacity(capacity);
+    }
+    if (maxMessage != null) {
+      Settings.requireRange("--max-message", maxMessage, 1, Channel.MAX_MESSAGE_SIZE);
+      channel = channel.maxMessageSize(maxMessage.intValue());
+    }
+    if (group != null) {
+      channel = channel.group(group);
+    }
+    return channel.label(label);
+  }
+
+  private ChannelKind kindOfFile() {
+    try (Segment file = Opener.view(Settings.named(name))) {
+      Kind found = file == null ? Kind.PIPE : file.shape().kind();
+      // Anything that is no channel is opened as a pipe, whose error says what it is.
+      return found == Kind.RING
+          ? ChannelKind.RING
+          : found == Kind.BROADCAST ? ChannelKind.BROADCAST : ChannelKind.PIPE;
+    }
+  }
+}

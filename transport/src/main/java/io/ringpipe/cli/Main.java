@@ -1,0 +1,57 @@
+package io.ringpipe.cli;
+
+import io.ringpipe.RingpipeException;
+import io.ringpipe.segment.Header;
+import java.io.IOException;
+import java.util.Objects;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+
+/** The command line: data on stdout, messages on stderr, exit 0, 1 for a failure or 2 for usage. */
+@Command(
+    name = "ringpipe",
+    description = "Shared-memory messaging between JVMs.",
+    footer = "%nA NAME lives in $RINGPIPE_DIR, by default a folder of your own under /dev/shm.",
+    mixinStandardHelpOptions = true,
+    scope = CommandLine.ScopeType.INHERIT,
+    versionProvider = Main.Version.class,
+    subcommands = {
+      CreateCommand.class,
+      SendCommand.class,
+      RecvCommand.class,
+    })
+public final class Main {
+  private Main() {}
+
+  /** Runs one command and exits with its status. */
+  public static void main(String[] args) {
+    System.exit(
+        new CommandLine(new Main())
+            .setCaseInsensitiveEnumValuesAllowed(true)
+            .setExpandAtFiles(false)
+            .setExecutionExceptionHandler((failure, command, parsed) -> report(failure, command))
+            .execute(args));
+  }
+
+  private static int report(Exception failure, CommandLine command) throws Exception {
+    boolean usage = failure instanceof IllegalArgumentException;
+    if (!usage && !(failure instanceof RingpipeException) && !(failure instanceof IOException)) {
+      throw failure;
+    }
+    // The library names its settings as Java does.
+    String message =
+        String.valueOf(failure.getMessage()).replace("maxMessageSize", "--max-message");
+    command.getErr().println(command.getCommandSpec().qualifiedName() + ": " + message);
+    return usage ? CommandLine.ExitCode.USAGE : CommandLine.ExitCode.SOFTWARE;
+  }
+
+  static final class Version implements CommandLine.IVersionProvider {
+    @Override
+    public String[] getVersion() {
+      String version =
+          Objects.requireNonNullElse(
+              Main.class.getPackage().getImplementationVersion(), "(unpackaged)");
+      return new String[] {"ringpipe " + version + ", file format " + Header.FORMAT_VERSION};
+    }
+  }
+}

@@ -1,0 +1,82 @@
+package io.ringpipe.cli;
+
+import io.ringpipe.ControlledHandler;
+import io.ringpipe.Receiver;
+import io.ringpipe.broadcast.Subscriber;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.channels.WritableByteChannel;
+import org.agrona.DirectBuffer;
+import org.agrona.ExpandableArrayBuffer;
+
+/** Writes a receiver's messages out in batches, and consumes only those that were written whole. */
+final class MessageOutput {
+  private static final int BATCH_BYTES = 64 * 1024;
+  private static final int BATCH_MESSAGES = 4096;
+
+  private final Receiver receiver;
+  private final Framing framing;
+  private final WritableByteChannel out;
+  private final ExpandableArrayBuffer batch = new ExpandableArrayBuffer(BATCH_BYTES);
+  private final ControlledHandler appender = this::append;
+  private int length;
+
+  MessageOutput(Receiver receiver, Framing framing, WritableByteChannel out) {
+    this.receiver = receiver;
+    this.framing = framing;
+    this.out = out;
+  }
+
+  /** Writes up to so many of the messages that are waiting, and returns their number. */
+  int writeSome(long most) throws IOException {
+    length = 0;
+    int count;
+    try {
+      count = receiver.controlledPoll(appender, (int) Math.min(most, BATCH_MESSAGES));
+    } finally {
+      // Also after a damaged frame: the messages before it are good.
+      writeBatch();
+    }
+    return count;
+  }
+
+  private void writeBatch() throws IOException {
+    try {
+      for (ByteBuffer bytes = ByteBuffer.wrap(batch.byteArray(), 0, length);
+          bytes.hasRemaining(); ) {
+        out.write(bytes);
+      }
+    } catch (IOException e) {
+      throw new IOException(
+          "Cannot write to stdout ("
+              + e.getMessage()
+              + "). The messages of the failed write are not consumed.",
+          e);
+    }
+    receiver.consumeDeferred();
+  }
+
+  private ControlledHandler.Action append(DirectBuffer buffer, int offset, int messageLength) {
+    if (length >= BATCH_BYTES) {
+      return ControlledHandler.Action.LEAVE;
+    }
+    if (receiver instanceof Subscriber subscriber && subscriber.lostBefore() > 0) {
+      System.err.println(
+          "ringpipe recv: lost "
+              + subscriber.lostBefore()
+              + " messages before message "
+              + subscriber.sequence());
+    }
+    if (framing == Framing.LEN32) {
+      batch.putInt(length, messageLength, ByteOrder.BIG_ENDIAN);
+      length += Integer.BYTES;
+    }
+    batch.putBytes(length, buffer, offset, messageLength);
+    length += messageLength;
+    if (framing == Framing.LINE) {
+      batch.putByte(length++, (byte) '\n');
+    }
+    return ControlledHandler.Action.DEFER;
+  }
+}

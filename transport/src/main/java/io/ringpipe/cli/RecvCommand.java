@@ -1,0 +1,130 @@
+package io.ringpipe.cli;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import io.ringpipe.Channel;
+import io.ringpipe.Receiver;
+import io.ringpipe.broadcast.Broadcast;
+import io.ringpipe.pipe.PipeReader;
+import io.ringpipe.segment.Settings;
+import java.io.FileDescriptor;
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(
+    name = "recv",
+    description = {
+      "Write messages to stdout.",
+      "On a pipe, exit 0 at the end of the stream, and 1 after draining it if the writer died or failed. A message is consumed only once it is written out."
+    })
+final class RecvCommand implements Callable<Integer> {
+  /** How often an idle wait looks whether the writer has died. */
+  private static final long LOOK_NANOS = MILLISECONDS.toNanos(50);
+
+  @Mixin private final ChannelOptions options = new ChannelOptions();
+
+  @Option(names = "--framing", paramLabel = Framing.LABEL, description = Framing.HELP)
+  private Framing framing = Framing.LINE;
+
+  @Option(names = "--count", paramLabel = "N", description = "Stop after N messages.")
+  private @Nullable Long count;
+
+  @Option(
+      names = "--timeout",
+      paramLabel = "TIME",
+      converter = Quantities.Time.class,
+      description =
+          "Stop after this long without a message, such as 5s; exit 1 if --count is unmet.")
+  private @Nullable Duration timeout;
+
+  @Option(names = "--follow", description = "On a pipe, go on to the next writer's stream.")
+  private boolean follow;
+
+  @Option(
+      names = "--lossy",
+      description =
+          "On a broadcast, lose messages rather than hold the publisher back. Losses go to stderr.")
+  private boolean lossy;
+
+  @Override
+  public Integer call() throws IOException, InterruptedException {
+    long wanted = count == null ? Long.MAX_VALUE : count;
+    Settings.requireRange("--count", wanted, 0, Long.MAX_VALUE);
+    try (Receiver receiver = describe().receiver()) {
+      copy(
+          receiver,
+          new MessageOutput(
+              receiver, framing, new FileOutputStream(FileDescriptor.out).getChannel()),
+          wanted);
+    }
+    return CommandLine.ExitCode.OK;
+  }
+
+  private Channel<?> describe() {
+    Channel<?> channel = options.describe("ringpipe recv");
+    if (!lossy) {
+      return channel;
+    }
+    if (channel instanceof Broadcast broadcast) {
+      return broadcast.lossy(true);
+    }
+    throw new IllegalArgumentException(
+        "--lossy is for a broadcast, not for "
+            + channel
+            + ". Add --kind broadcast, or leave it out.");
+  }
+
+  private void copy(Receiver receiver, MessageOutput out, long wanted)
+      throws IOException, InterruptedException {
+    long idleLimit = timeout == null ? Long.MAX_VALUE : timeout.toNanos();
+    long received = 0;
+    long idleSince = System.nanoTime();
+    while (received < wanted) {
+      boolean hadWork =
+          receiver.await(
+              Math.min(LOOK_NANOS, idleLimit - (System.nanoTime() - idleSince)), NANOSECONDS);
+      int written = out.writeSome(wanted - received);
+      received += written;
+      if (written > 0) {
+        idleSince = System.nanoTime();
+      } else if (!follow
+          && receiver instanceof PipeReader reader
+          && hasStreamEnded(reader, received)) {
+        return;
+      } else if (!hadWork && System.nanoTime() - idleSince >= idleLimit) {
+        if (count != null) {
+          throw new IOException(
+              "Timed out after "
+                  + received
+                  + " of "
+                  + count
+                  + " messages from "
+                  + receiver.path()
+                  + ".");
+        }
+        return;
+      }
+    }
+  }
+
+  private static boolean hasStreamEnded(PipeReader reader, long received) throws IOException {
+    PipeReader.StreamState state = reader.streamState();
+    if (state == PipeReader.StreamState.BROKEN) {
+      throw new IOException(
+          "The stream on "
+              + reader.path()
+              + " was cut short after "
+              + received
+              + " messages: its writer died or failed. Use --follow to wait for the next writer.");
+    }
+    return state == PipeReader.StreamState.ENDED;
+  }
+}
