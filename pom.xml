@@ -220,6 +220,11 @@
             <id>default-testCompile</id>
             <configuration>
               <useModulePath>false</useModulePath>
+              <compileSourceRoots>
+                <root>${project.basedir}/src/test/java</root>
+                <!-- Every module compiles the test support, so that no phase needs a test jar. -->
+                <root>${project.basedir}/../transport/src/test/java/io/ringpipe/testing</root>
+              </compileSourceRoots>
               <compilerArgs combine.children="append">
                 <arg>${errorprone.args} -Xep:NullAway:OFF</arg>
               </compilerArgs>

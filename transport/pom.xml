@@ -69,6 +69,9 @@
           <execution>
             <id>default-testCompile</id>
             <configuration>
+              <compileSourceRoots combine.self="override">
+                <root>${project.basedir}/src/test/java</root>
+              </compileSourceRoots>
               <annotationProcessorPaths combine.children="append">
                 <path>
                   <groupId>org.openjdk.jcstress</groupId>
