@@ -14,6 +14,10 @@ public final class Lanes {
   /** Fresh instances, in the order of the tables. */
   public static List<Lane> all() {
     List<Lane> lanes = new ArrayList<>();
+    for (RingpipeLane.Form form : RingpipeLane.Form.values()) {
+      lanes.add(new RingpipeLane(form, false));
+      lanes.add(new RingpipeLane(form, true));
+    }
     for (boolean claims : new boolean[] {false, true}) {
       lanes.add(new AgronaRingLane(false, claims));
       lanes.add(new AgronaRingLane(true, claims));

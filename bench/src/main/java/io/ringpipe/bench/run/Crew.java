@@ -83,12 +83,15 @@ final class Crew implements AutoCloseable {
     while (tallies.size() < ends) {
       tallies.putAll(nextAnswer(durationNs));
     }
+    Compilers.awaitIdle(jvms);
     return List.copyOf(tallies.values());
   }
 
   Tally one(int member, Order order, long durationNs) throws IOException, InterruptedException {
     tell(member, order, durationNs, 0);
-    return await(member, durationNs);
+    Tally tally = await(member, durationNs);
+    Compilers.awaitIdle(jvms);
+    return tally;
   }
 
   void tell(int member, Order order, long durationNs, long amount) throws IOException {

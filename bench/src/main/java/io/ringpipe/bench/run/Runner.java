@@ -118,7 +118,7 @@ public final class Runner implements AutoCloseable {
       boolean quiet = Turns.sum(tallies, Tally::compilingMs) <= 3L * tallies.size();
       quietTurns = quiet ? quietTurns + 1 : 0;
       elapsed = System.nanoTime() - start;
-    } while (elapsed < least || (quietTurns < 3 && elapsed < 7 * least));
+    } while (elapsed < least || (quietTurns < 2 && elapsed < 7 * least));
   }
 
   private void takeTurn(Measure measure, Entry entry) throws IOException, InterruptedException {

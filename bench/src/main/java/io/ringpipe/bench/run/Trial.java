@@ -21,7 +21,13 @@ record Trial(
 
   private static final int USUAL_BACKLOG = 10_000;
   private static final int USUAL_CAPACITY = 4 << 20;
-  private static final int USUAL_SEATS = 64;
+  private static final int USUAL_SEATS = 128;
+
+  /** The first power of two above ten times the usual, since a ring would round down. */
+  private static final int LARGE_CAPACITY = 64 << 20;
+
+  /** Holds the longer backlog even in slots of 1 KiB. */
+  private static final int BACKLOG_CAPACITY = 128 << 20;
 
   /** The rows that a lane contributes to a scenario. */
   static List<Trial> of(Lane lane, Scenario scenario, Settings settings) {
@@ -40,8 +46,7 @@ record Trial(
     return switch (scenario.measure()) {
       case STOPPED -> plain.versus("no subscriber", setup, 0, "stopped subscriber", setup, 1);
       case BACKLOG -> {
-        int bytes = 10 * USUAL_BACKLOG * 2 * (scenario.size().max() + 64);
-        Setup roomy = setup.withRoom(Integer.highestOneBit(bytes) * 2, 0);
+        Setup roomy = setup.withRoom(BACKLOG_CAPACITY, 0);
         yield plain.versus(
             "10,000 waiting", roomy, USUAL_BACKLOG, "100,000 waiting", roomy, 10 * USUAL_BACKLOG);
       }
@@ -50,15 +55,15 @@ record Trial(
               "4 MiB",
               setup.withRoom(USUAL_CAPACITY, 0),
               0,
-              "40 MiB",
-              setup.withRoom(10 * USUAL_CAPACITY, 0),
+              "64 MiB",
+              setup.withRoom(LARGE_CAPACITY, 0),
               0);
       case SEATS ->
           plain.versus(
-              "64 seats",
+              "128 seats",
               setup.withRoom(settings.capacity(), USUAL_SEATS),
               0,
-              "640 seats",
+              "1,280 seats",
               setup.withRoom(settings.capacity(), 10 * USUAL_SEATS),
               0);
       default ->

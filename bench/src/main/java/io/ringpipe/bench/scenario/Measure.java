@@ -12,7 +12,7 @@ public enum Measure {
   STOPPED("Publisher's rate beside a stopped lossy subscriber", Metric.SENT_RATE),
   KILL("Recovery from a sender killed mid-message", Metric.RECOVERY),
   BACKLOG("Ten times the backlog", Metric.COST),
-  CAPACITY("Ten times the capacity", Metric.COST),
+  CAPACITY("Sixteen times the capacity", Metric.COST),
   SEATS("Ten times the seats", Metric.COST);
 
   private final String title;
