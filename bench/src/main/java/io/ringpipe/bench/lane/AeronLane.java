@@ -75,7 +75,9 @@ final class AeronLane extends Lane {
     if (scenario.topology().senders() > 1) {
       return !exclusive || host == Host.RECEIVER;
     }
-    return scenario.measure() == Measure.RATE || host != Host.SENDER;
+    // A driver thread that wakes on a spinning end's core can only add to its latency.
+    return scenario.measure() == Measure.RATE
+        || host == (scenario.measure() == Measure.KILL ? Host.THREAD : Host.RECEIVER);
   }
 
   @Override

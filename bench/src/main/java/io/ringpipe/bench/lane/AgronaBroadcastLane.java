@@ -33,7 +33,7 @@ final class AgronaBroadcastLane extends Lane {
 
   @Override
   public boolean routine(Scenario scenario) {
-    return true;
+    return scenario.boundsChecks();
   }
 
   @Override

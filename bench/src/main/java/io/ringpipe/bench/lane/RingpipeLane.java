@@ -76,13 +76,14 @@ final class RingpipeLane extends Lane {
   public boolean routine(Scenario scenario) {
     Measure measure = scenario.measure();
     boolean smallRate = measure == Measure.RATE && scenario.size().equals(Size.SMALL);
+    boolean secondary = !claims() && scenario.boundsChecks();
     return switch (form) {
       case PIPE, RING, BROADCAST ->
           !claims() || (scenario.suitsClaims() && scenario.topology().isPair());
       case IN_ORDER ->
-          !claims() && (smallRate || measure == Measure.ROUND_TRIP || measure == Measure.KILL);
-      case SINGLE_PRODUCER -> !claims() && smallRate;
-      case LOSSY -> !claims() && !measure.blocks() && measure != Measure.KILL;
+          secondary && (smallRate || measure == Measure.ROUND_TRIP || measure == Measure.KILL);
+      case SINGLE_PRODUCER -> secondary && smallRate;
+      case LOSSY -> secondary && !measure.blocks() && measure != Measure.KILL;
     };
   }
 

@@ -22,7 +22,7 @@ enum Plan {
   List<Scenario> scenarios() {
     List<Scenario> all = new ArrayList<>();
     if (this == QUICK) {
-      add(all, Measure.RATE, "1:1", "32 256 4k");
+      add(all, Measure.RATE, "1:1", "32 256");
       add(all, Measure.RATE, "4:1 fan4", "32");
       add(all, Measure.ROUND_TRIP, "1:1", "32");
       add(all, Measure.SLEEPING, "1:1", "32");
