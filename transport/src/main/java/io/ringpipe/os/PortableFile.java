@@ -8,6 +8,7 @@ import java.nio.channels.ClosedChannelException;
 import java.nio.channels.FileLock;
 import java.nio.channels.OverlappingFileLockException;
 import java.nio.file.AccessDeniedException;
+import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
@@ -111,6 +112,10 @@ final class PortableFile implements SharedFile {
 
   @Override
   public void reserve(long offset, long length) throws IOException {
+    // Zeros that were written in vain would hold their memory until the collector unmaps them.
+    if (path.toFile().getUsableSpace() < length && isStillAtPath()) {
+      throw new FileSystemException(path.toString(), null, "No space left on device");
+    }
     ByteBuffer zeros = ByteBuffer.allocate(ZEROS_LENGTH);
     for (long done = 0; done < length; ) {
       zeros.clear().limit((int) Math.min(ZEROS_LENGTH, length - done));

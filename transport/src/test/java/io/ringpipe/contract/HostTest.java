@@ -1,0 +1,214 @@
+package io.ringpipe.contract;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertNotNull;
+import static org.junit.jupiter.api.Assertions.assertNull;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
+
+import io.ringpipe.AccessRefusedException;
+import io.ringpipe.Peer;
+import io.ringpipe.SettingMismatchException;
+import io.ringpipe.os.Os;
+import io.ringpipe.pipe.Pipe;
+import io.ringpipe.testing.Await;
+import io.ringpipe.testing.Child;
+import io.ringpipe.testing.Letter;
+import io.ringpipe.testing.Puppet;
+import io.ringpipe.testing.Variant;
+import java.io.File;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.EnumSource;
+
+/**
+ * Other users, other namespaces and a JVM that is set up wrongly. Skipped where the host forbids.
+ */
+class HostTest extends Contract {
+  private static final List<String> AS_NOBODY =
+      List.of("setpriv", "--reuid=65534", "--regid=65534", "--clear-groups");
+
+  /** Starts a puppet behind a command that changes its surroundings. */
+  private Child puppet(List<String> prefix, Variant variant, Path file, String... flags)
+      throws Exception {
+    List<String> probe = new ArrayList<>(prefix);
+    probe.add("true");
+    assumeTrue(succeeds(probe), "This host does not allow " + prefix);
+    ProcessBuilder builder =
+        sandbox.java(List.of(flags), Puppet.class, variant.name(), file.toString());
+    builder.command().addAll(0, prefix);
+    return sandbox.start(builder);
+  }
+
+  private static boolean succeeds(List<String> command) throws InterruptedException {
+    try {
+      return new ProcessBuilder(command)
+              .redirectError(ProcessBuilder.Redirect.DISCARD)
+              .start()
+              .waitFor()
+          == 0;
+    } catch (IOException notInstalled) {
+      return false;
+    }
+  }
+
+  /** Runs what follows in a mount namespace of its own, with a small tmpfs over a folder. */
+  private static List<String> withTmpfs(Object folder, String size, String then) {
+    return List.of(
+        "unshare",
+        "--mount",
+        "sh",
+        "-c",
+        "mount -t tmpfs -o size=" + size + " tmpfs \"$0\" && " + then + " && exec \"$@\"",
+        folder.toString());
+  }
+
+  private static String[] listInside(Child child, Path folder) {
+    return new File("/proc/" + child.pid() + "/root" + folder).list();
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"RING", "BROADCAST"})
+  void aFileSystemTooSmallIsAnErrorThatLeavesNoFile(Variant variant) throws Exception {
+    Child child = puppet(withTmpfs(sandbox.folder(), "256k", "true"), variant, path);
+    assertMentions(child.ask("sender"), "NoSpaceException", path, "needs", "262144 free");
+    assertEquals(0, listInside(child, sandbox.folder()).length);
+  }
+
+  @Test
+  void aPipeThatCannotGrowThrowsAndKeepsItsMessages() throws Exception {
+    Child child =
+        puppet(withTmpfs(sandbox.folder(), "256k", "true"), Variant.PIPE, path).order("sender");
+    assertMentions(child.ask("send 0 0 100000"), "NoSpaceException", path, "free");
+    child.order("receiver").order("hang 4000").order("go on").order("send 0 0 1000");
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"PIPE", "RING", "BROADCAST"})
+  void anEndInAnotherPidNamespaceIsAliveUntilItIsKilled(Variant variant) throws Exception {
+    receiver = sandbox.keep(variant.small(path).receiver());
+    Child child =
+        puppet(
+            List.of("unshare", "--pid", "--fork", "--mount-proc", "--kill-child"), variant, path);
+    child.order("sender").order("send 0 0 1").order("forge");
+    assertNotNull(receiver.receive());
+    assertNull(receiver.receive(100, MILLISECONDS));
+    assertEquals(
+        List.of(1L, Peer.State.ATTACHED),
+        List.of(receiver.peers().get(0).pid(), receiver.peers().get(0).state()));
+    child.kill();
+    Await.until("it is seen dead", () -> receiver.peers().get(0).state() == Peer.State.DIED);
+  }
+
+  @Test
+  void anotherUserIsRefusedUnlessTheGroupShares() throws Exception {
+    assumeTrue(succeeds(List.of("getent", "group", "65534")), "This host has no group 65534");
+    Variant.PIPE.small(path).create();
+    assertEquals("rw-------", PosixFilePermissions.toString(Files.getPosixFilePermissions(path)));
+    String classPath = copyClassPathForEveryone();
+    assertMentions(
+        puppet(AS_NOBODY, Variant.PIPE, path, "-cp", classPath).ask("sender"),
+        "AccessRefusedException",
+        path,
+        "rw-------");
+
+    assertThrows(SettingMismatchException.class, Variant.PIPE.at(path).group("65534")::create);
+    Path shared = sandbox.folder().resolve("team/c");
+    receiver = sandbox.keep(Variant.PIPE.small(shared).group("65534").receiver());
+    puppet(AS_NOBODY, Variant.PIPE, shared, "-cp", classPath).order("sender").order("send 1 2 1");
+    assertEquals(new Letter(1, 2), Letter.of(receiver.receive()));
+  }
+
+  /** The build's own folders may be closed to other users. */
+  private String copyClassPathForEveryone() throws Exception {
+    List<String> copies = new ArrayList<>();
+    for (String entry : System.getProperty("java.class.path").split(File.pathSeparator, -1)) {
+      if (entry.endsWith("classes")
+          || entry.matches(".*/(agrona|jna|chronicle-core|junit-jupiter-api)-[^/]*")) {
+        copies.add(sandbox.scratch("entry" + copies.size()).toString());
+        assertTrue(succeeds(List.of("cp", "-r", entry, copies.get(copies.size() - 1))));
+      }
+    }
+    List<String> chmod = new ArrayList<>(List.of("chmod", "-R", "a+rX"));
+    chmod.addAll(copies);
+    assertTrue(
+        succeeds(chmod)
+            && succeeds(
+                List.of(
+                    "chmod",
+                    "a+rx",
+                    sandbox.folder().toString(),
+                    sandbox.folder().getParent().toString())));
+    return String.join(File.pathSeparator, copies);
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "mkdir -m 777, rwxrwxrwx",
+    "ln -s /tmp, symbolic link",
+    "install -d -m 700 -o 65534, rwx------"
+  })
+  void aPlantedDefaultFolderIsRefused(String plant, String finding) throws Exception {
+    Path folder = Path.of("/dev/shm/ringpipe-" + System.getProperty("user.name"));
+    Child child =
+        puppet(
+            withTmpfs("/dev/shm", "1m", plant + " " + folder), Variant.PIPE, folder.resolve("c"));
+    assertMentions(child.ask("sender"), "AccessRefusedException", folder, finding);
+  }
+
+  @Test
+  void aPlantedLinkOrAFileThatAnyoneCanWriteIsRefused() throws Exception {
+    Variant.PIPE.small(path).create();
+    Files.createSymbolicLink(sandbox.channel("link"), path);
+    System.setProperty("ringpipe.dir", sandbox.folder().toString());
+    try {
+      assertMentions(
+          assertThrows(AccessRefusedException.class, Pipe.named("link")::writer).getMessage(),
+          "symbolic link",
+          path);
+    } finally {
+      System.clearProperty("ringpipe.dir");
+    }
+    Path dangling =
+        Files.createSymbolicLink(sandbox.channel("dangling"), sandbox.scratch("nowhere"));
+    assertThrows(AccessRefusedException.class, Pipe.at(dangling)::writer);
+    Files.setPosixFilePermissions(path, PosixFilePermissions.fromString("rw-rw-rw-"));
+    assertMentions(
+        assertThrows(AccessRefusedException.class, Pipe.at(path)::writer).getMessage(),
+        path,
+        "rw-rw-rw-");
+  }
+
+  @Test
+  void aMissingFlagIsNamed() throws Exception {
+    ProcessBuilder builder = sandbox.java(List.of(), Puppet.class, "PIPE", path.toString());
+    assertTrue(builder.command().removeIf(word -> word.startsWith("--add-opens")));
+    assertMentions(
+        sandbox.start(builder).ask("sender"),
+        "UnsupportedEnvironmentException",
+        "--add-opens java.base/jdk.internal.misc=ALL-UNNAMED");
+  }
+
+  @Test
+  void withoutTheNativeLibraryOnlyThePortableBackEndWorks() throws Exception {
+    String answer =
+        Puppet.start(
+                sandbox,
+                Variant.PIPE,
+                path,
+                "-Djna.nounpack=true",
+                "-Djna.nosys=true",
+                "-Djna.boot.library.name=absent")
+            .ask("sender");
+    assertMentions(answer, Os.PORTABLE ? "ok" : "-Dringpipe.backend=portable");
+  }
+}

@@ -1,0 +1,27 @@
+package io.ringpipe.segment;
+
+import static org.junit.jupiter.api.Assertions.assertFalse;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** A test cannot step the host's clock, so this shows instead that nothing which waits reads it. */
+class MonotonicTimeTest {
+  private static final Pattern WALL_CLOCK =
+      Pattern.compile("currentTimeMillis|Instant\\.now|new Date|parkUntil|CLOCK_REALTIME");
+
+  @ParameterizedTest
+  @ValueSource(strings = {"os", "segment", "pipe", "ring", "broadcast"})
+  void noWaitReadsTheWallClock(String name) throws IOException {
+    try (Stream<Path> files = Files.list(Path.of("src/main/java/io/ringpipe", name))) {
+      for (Path file : files.toList()) {
+        assertFalse(WALL_CLOCK.matcher(Files.readString(file)).find(), file.toString());
+      }
+    }
+  }
+}
