@@ -59,6 +59,12 @@ public class Memory {
     return value;
   }
 
+  public long getLongVolatile(int offset) {
+    long value = UnsafeApi.getLongVolatile(null, address(offset, Long.BYTES));
+    Reference.reachabilityFence(this);
+    return value;
+  }
+
   public void putLongRelease(int offset, long value) {
     UnsafeApi.putLongRelease(null, address(offset, Long.BYTES), value);
     Reference.reachabilityFence(this);
@@ -86,6 +92,12 @@ public class Memory {
     long value = buffer.getAndAddLong(offset, delta);
     Reference.reachabilityFence(this);
     return value;
+  }
+
+  public long getAndSetLong(int offset, long value) {
+    long previous = buffer.getAndSetLong(offset, value);
+    Reference.reachabilityFence(this);
+    return previous;
   }
 
   /** Orders every access before it with every access after it. */
