@@ -1,0 +1,68 @@
+package io.ringpipe.sync;
+
+import io.ringpipe.segment.Lifecycle;
+import io.ringpipe.segment.Memory;
+import io.ringpipe.segment.Role;
+import io.ringpipe.segment.Segment;
+import java.nio.file.Path;
+
+/**
+ * Each operation looks for a close twice: before, because the portable back end leaves the file
+ * mapped, and after, because it may have met the blank pages that a close puts in place.
+ */
+final class CounterEnd implements AtomicCounter {
+  private final Path path;
+  private final Memory memory;
+  private final Lifecycle lifecycle;
+  private final int offset;
+
+  CounterEnd(Segment segment, SyncLayout layout) {
+    segment.seats().takeAny(0, Role.USER);
+    path = segment.path();
+    memory = segment.memory();
+    lifecycle = new Lifecycle(segment);
+    offset = layout.wordOffset;
+  }
+
+  @Override
+  public Path path() {
+    return path;
+  }
+
+  @Override
+  public long get() {
+    return confirmed(openMemory().getLongVolatile(offset));
+  }
+
+  @Override
+  public long getAndAdd(long delta) {
+    return confirmed(openMemory().getAndAddLong(offset, delta));
+  }
+
+  @Override
+  public boolean compareAndSet(long expected, long value) {
+    boolean swapped = openMemory().compareAndSetLong(offset, expected, value);
+    lifecycle.requireOpen();
+    return swapped;
+  }
+
+  @Override
+  public long getAndSet(long value) {
+    return confirmed(openMemory().getAndSetLong(offset, value));
+  }
+
+  private Memory openMemory() {
+    lifecycle.requireOpen();
+    return memory;
+  }
+
+  private long confirmed(long value) {
+    lifecycle.requireOpen();
+    return value;
+  }
+
+  @Override
+  public void close() {
+    lifecycle.close(() -> {});
+  }
+}

@@ -1,0 +1,58 @@
+package io.ringpipe.sync;
+
+import io.ringpipe.segment.Lifecycle;
+import io.ringpipe.segment.Patrol;
+import io.ringpipe.segment.Segment;
+
+/**
+ * What the waiting threads of one end learn from the kernel: that the lock's owner is dead, or that
+ * the file was removed. They share the findings, and so ask at one bounded rate.
+ */
+final class OwnerWatch {
+  private final Segment segment;
+  private final Lifecycle lifecycle;
+  private final int ownerOffset;
+  private volatile long lastLook = System.nanoTime() - Patrol.INTERVAL_NANOS;
+  private volatile long deadId;
+  private volatile boolean removed;
+
+  OwnerWatch(Segment segment, Lifecycle lifecycle, int ownerOffset) {
+    this.segment = segment;
+    this.lifecycle = lifecycle;
+    this.ownerOffset = ownerOffset;
+  }
+
+  /** Returns the owner's id if it is proven dead, or else 0. */
+  long deadOwner(long now) {
+    long owner = segment.memory().getLongAcquire(ownerOffset);
+    // Two threads may both find it due, which costs only a second look.
+    if (now - lastLook >= Patrol.INTERVAL_NANOS) {
+      lastLook = now;
+      look(owner);
+    }
+    return owner == deadId ? owner : 0;
+  }
+
+  private void look(long owner) {
+    long lastId = segment.lastIdDrawn();
+    lifecycle.requireOpen();
+    if (owner < 0 || owner > lastId) {
+      throw segment.damaged("its owner is " + owner + ", where 0 to " + lastId + " was expected");
+    }
+    if (owner != 0 && !segment.isAlive(owner)) {
+      segment.seats().noteGone(owner);
+      deadId = owner;
+    }
+    removed = !segment.isStillAtPath();
+  }
+
+  boolean sawRemoval() {
+    return removed;
+  }
+
+  void requireNotRemoved() {
+    if (removed) {
+      segment.requireStillAtPath();
+    }
+  }
+}

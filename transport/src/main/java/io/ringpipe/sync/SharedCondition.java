@@ -1,0 +1,131 @@
+package io.ringpipe.sync;
+
+import io.ringpipe.segment.Doorbell;
+import io.ringpipe.segment.Seats;
+import io.ringpipe.segment.Sleeper;
+import io.ringpipe.segment.Waiter;
+import java.util.Date;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.Condition;
+
+/**
+ * A condition is a doorbell. A waiter raises it under the lock and waits for the word to change,
+ * and a signal changes it for all. The file lists no waiters, so a dead one leaves nothing to
+ * repair and takes no signal with it.
+ */
+@SuppressWarnings("WaitNotInLoop") // The loop is the caller's.
+final class SharedCondition implements Condition {
+  private static final int SPINS_BEFORE_SLEEPING = 128;
+
+  private final LockEnd lock;
+  private final Doorbell doorbell;
+  private final Seats seats;
+
+  SharedCondition(LockEnd lock, Doorbell doorbell, Seats seats) {
+    this.lock = lock;
+    this.doorbell = doorbell;
+    this.seats = seats;
+  }
+
+  @Override
+  public void await() throws InterruptedException {
+    awaitInterruptibly(Waiter.FOREVER);
+  }
+
+  @Override
+  public void awaitUninterruptibly() {
+    awaitWakeUp(Waiter.FOREVER, false);
+  }
+
+  @Override
+  public long awaitNanos(long timeoutNanos) throws InterruptedException {
+    long start = System.nanoTime();
+    awaitInterruptibly(timeoutNanos);
+    return Math.max(0, timeoutNanos) - (System.nanoTime() - start);
+  }
+
+  @Override
+  public boolean await(long time, TimeUnit unit) throws InterruptedException {
+    return awaitInterruptibly(unit.toNanos(time));
+  }
+
+  /** Reads the wall clock once, so that a later step of it has no effect. */
+  @Override
+  @SuppressWarnings("JavaUtilDate") // The interface's choice.
+  public boolean awaitUntil(Date deadline) throws InterruptedException {
+    long now = System.currentTimeMillis();
+    return await(Math.max(deadline.getTime(), now) - now, TimeUnit.MILLISECONDS);
+  }
+
+  private boolean awaitInterruptibly(long timeoutNanos) throws InterruptedException {
+    lock.requireHeld();
+    LockEnd.checkInterrupt();
+    boolean woken = awaitWakeUp(timeoutNanos, true);
+    LockEnd.checkInterrupt();
+    return woken;
+  }
+
+  /** Waits without the lock, and takes it again. An interrupt is left set. */
+  private boolean awaitWakeUp(long timeoutNanos, boolean interruptible) {
+    lock.requireHeld();
+    lock.lifecycle.requireOpen();
+    int raised = doorbell.raise();
+    long suspended = lock.suspend();
+    boolean woken =
+        (timeoutNanos > 0 && spinWhile(raised)) || sleepWhile(raised, timeoutNanos, interruptible);
+    lock.resume(suspended);
+    lock.watch.requireNotRemoved();
+    return woken;
+  }
+
+  private boolean spinWhile(int raised) {
+    for (int spin = 0; spin < SPINS_BEFORE_SLEEPING; spin++) {
+      if (doorbell.word() != raised) {
+        return true;
+      }
+      Thread.onSpinWait();
+    }
+    return false;
+  }
+
+  private boolean sleepWhile(int raised, long timeoutNanos, boolean interruptible) {
+    Sleeper sleeper = new Sleeper(doorbell, seats);
+    long start = System.nanoTime();
+    boolean interrupted = false;
+    try {
+      for (long now = start; doorbell.word() == raised; now = System.nanoTime()) {
+        lock.lifecycle.requireOpen();
+        if (lock.watch.deadOwner(now) != 0 || lock.watch.sawRemoval()) {
+          break;
+        }
+        // Cleared meanwhile, or parking would return at once.
+        interrupted |= Thread.interrupted();
+        long waited = now - start;
+        if (waited >= timeoutNanos || (interrupted && interruptible)) {
+          return false;
+        }
+        sleeper.step(now, timeoutNanos - waited);
+      }
+      return true;
+    } finally {
+      if (interrupted) {
+        Thread.currentThread().interrupt();
+      }
+    }
+  }
+
+  @Override
+  public void signal() {
+    signalAll();
+  }
+
+  @Override
+  public void signalAll() {
+    lock.requireHeld();
+    wake();
+  }
+
+  void wake() {
+    doorbell.ring();
+  }
+}
