@@ -1,6 +1,8 @@
 package io.ringpipe.bench;
 
 import io.ringpipe.bench.classic.ClassicCommand;
+import io.ringpipe.bench.compare.CompareCommand;
+import io.ringpipe.bench.locks.LocksCommand;
 import io.ringpipe.bench.run.RunCommand;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -15,6 +17,8 @@ import picocli.CommandLine.Command;
       CommandLine.HelpCommand.class,
       RunCommand.class,
       ClassicCommand.class,
+      LocksCommand.class,
+      CompareCommand.class,
     })
 public final class Main {
   private Main() {}

@@ -40,7 +40,13 @@ public final class Lanes {
     if (name.equals(FLOOR)) {
       return new FloorLane();
     }
-    for (Lane lane : all()) {
+    List<Lane> lanes = new ArrayList<>(all());
+    // These are no contestants either: only the compare command asks for them.
+    lanes.add(new MutexQueueLane());
+    for (HeapLane.Form form : HeapLane.Form.values()) {
+      lanes.add(new HeapLane(form));
+    }
+    for (Lane lane : lanes) {
       if (lane.name().equals(name)) {
         return lane;
       }

@@ -6,7 +6,7 @@ import java.util.Optional;
 
 /** The median of some rounds' figures, with the least and the greatest. */
 public record Spread(double median, double min, double max) {
-  static Optional<Spread> of(double... values) {
+  public static Optional<Spread> of(double... values) {
     if (values.length == 0) {
       return Optional.empty();
     }

@@ -41,7 +41,7 @@ public record Jdk(Path java, String version, int feature) {
   }
 
   /** The flags that every worker of every lane gets. */
-  List<String> flags() {
+  public List<String> flags() {
     List<String> flags =
         new ArrayList<>(
             List.of(

@@ -30,7 +30,7 @@ public final class Workspace implements AutoCloseable {
     return temporary;
   }
 
-  synchronized Path newFolder() throws IOException, InterruptedException {
+  public synchronized Path newFolder() throws IOException, InterruptedException {
     checkOpen();
     return Files.createDirectory(memory.resolve(Integer.toString(folders++)));
   }
@@ -39,7 +39,7 @@ public final class Workspace implements AutoCloseable {
     IoUtil.delete(folder.toFile(), true);
   }
 
-  synchronized Process start(List<String> command) throws IOException, InterruptedException {
+  public synchronized Process start(List<String> command) throws IOException, InterruptedException {
     checkOpen();
     processes.removeIf(process -> !process.isAlive());
     Process process =

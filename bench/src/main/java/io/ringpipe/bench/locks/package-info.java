@@ -1,0 +1,5 @@
+/** The shared locks and counter, between JVMs. */
+@NullMarked
+package io.ringpipe.bench.locks;
+
+import org.jspecify.annotations.NullMarked;
