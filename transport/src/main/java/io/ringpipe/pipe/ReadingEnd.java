@@ -4,6 +4,7 @@ import io.ringpipe.PeerLostException;
 import io.ringpipe.segment.Chunks;
 import io.ringpipe.segment.Frame;
 import io.ringpipe.segment.FrameReceiver;
+import io.ringpipe.segment.Relayable;
 import io.ringpipe.segment.Segment;
 import io.ringpipe.segment.Tally;
 import java.lang.invoke.VarHandle;
@@ -12,7 +13,7 @@ import java.lang.invoke.VarHandle;
  * The ypipe's reader. It watches the next frame's header and publishes only its position, so its
  * successor needs no repair: it starts there.
  */
-final class ReadingEnd extends FrameReceiver implements PipeReader {
+final class ReadingEnd extends FrameReceiver implements PipeReader, Relayable {
   private final PipeLayout layout;
   private final int readPositionOffset;
   private final int inFlightOffset;
@@ -30,6 +31,8 @@ final class ReadingEnd extends FrameReceiver implements PipeReader {
 
   private StreamState lastMark = StreamState.OPEN;
   private long passedAtLastMark;
+  private long marksPassed;
+  private boolean defersMarks;
   private StreamState markInThisPoll = StreamState.OPEN;
   private StreamState markInLastPoll = StreamState.OPEN;
 
@@ -57,7 +60,8 @@ final class ReadingEnd extends FrameReceiver implements PipeReader {
     positionBias = number * chunks.length() - chunkOffset;
   }
 
-  private long position() {
+  @Override
+  public long position() {
     return positionBias + cursor;
   }
 
@@ -129,10 +133,21 @@ final class ReadingEnd extends FrameReceiver implements PipeReader {
       lastMark = stateAfter(word ^ tag);
       markInThisPoll = lastMark;
       passedAtLastMark = passed;
-      if (noneDeferred) {
+      marksPassed++;
+      if (noneDeferred && !defersMarks) {
         consume();
       }
     }
+  }
+
+  @Override
+  public void deferMarks() {
+    defersMarks = true;
+  }
+
+  @Override
+  public long marksPassed() {
+    return marksPassed;
   }
 
   private StreamState stateAfter(long mark) {
