@@ -1,6 +1,7 @@
 package io.ringpipe.ring;
 
 import io.ringpipe.segment.AbstractReceiver;
+import io.ringpipe.segment.Clock;
 import io.ringpipe.segment.Role;
 import io.ringpipe.segment.Segment;
 import io.ringpipe.segment.Tally;
@@ -136,7 +137,7 @@ final class ConsumingEnd extends AbstractReceiver implements RingConsumer {
       consumed = length;
     }
     // A busy consumer is never stuck, yet a dead one's messages must not wait for the backlog.
-    if (sizer.end() && patrol.isDueAt(System.nanoTime())) {
+    if (sizer.end() && patrol.isDueAt(Clock.nanoTime())) {
       repair();
     }
     return (mayHaveOrphans && adoptRun()) || takeRun(wanted);

@@ -2,6 +2,8 @@ package io.ringpipe.ring;
 
 import static java.util.concurrent.TimeUnit.MICROSECONDS;
 
+import io.ringpipe.segment.Clock;
+
 /**
  * Chooses how many slots a consumer may take at once. Long runs make quick messages cheap, but slow
  * jobs in a long run would wait for one worker while others stand idle. So the limit follows the
@@ -25,7 +27,7 @@ final class RunSizer {
     boolean timed = (length > 1 || limit == 1) && runsUntilTiming-- <= 0;
     timedLength = timed ? length : 0;
     if (timed) {
-      startedAt = System.nanoTime();
+      startedAt = Clock.nanoTime();
     }
   }
 
@@ -34,7 +36,7 @@ final class RunSizer {
     if (timedLength == 0) {
       return false;
     }
-    long affordable = TARGET_RUN_NANOS * timedLength / Math.max(1, System.nanoTime() - startedAt);
+    long affordable = TARGET_RUN_NANOS * timedLength / Math.max(1, Clock.nanoTime() - startedAt);
     limit = (int) Math.max(1, Math.min(affordable, Math.min(2L * limit, Run.MAX_LENGTH)));
     runsUntilTiming = limit == Run.MAX_LENGTH ? UNTIMED_RUNS : 0;
     timedLength = 0;

@@ -10,7 +10,7 @@ public final class Patrol {
   private static final int CALLS_PER_CLOCK_READ = 16;
   private static final long SPINNING_NANOS = MICROSECONDS.toNanos(4);
 
-  private long lastPatrol = System.nanoTime() - INTERVAL_NANOS;
+  private long lastPatrol = Clock.nanoTime() - INTERVAL_NANOS;
   private long lastClockRead = lastPatrol;
   private int callsToSkip;
 
@@ -20,7 +20,7 @@ public final class Patrol {
       callsToSkip--;
       return false;
     }
-    long now = System.nanoTime();
+    long now = Clock.nanoTime();
     callsToSkip = now - lastClockRead < SPINNING_NANOS ? CALLS_PER_CLOCK_READ - 1 : 0;
     lastClockRead = now;
     return isDueAt(now);
@@ -43,6 +43,6 @@ public final class Patrol {
   /** Makes the next call due. */
   public void makeDue() {
     callsToSkip = 0;
-    lastPatrol = System.nanoTime() - INTERVAL_NANOS;
+    lastPatrol = Clock.nanoTime() - INTERVAL_NANOS;
   }
 }

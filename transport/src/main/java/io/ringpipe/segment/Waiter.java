@@ -67,7 +67,7 @@ public final class Waiter {
       "ThreadPriorityCheck") // A peer on this core can run only if this thread yields.
   private boolean pauseByTheClock() throws InterruptedException {
     checkInterrupt();
-    long now = System.nanoTime();
+    long now = Clock.nanoTime();
     if (!started) {
       started = true;
       start = now;
