@@ -1,5 +1,6 @@
 package io.ringpipe.sync;
 
+import io.ringpipe.segment.Clock;
 import io.ringpipe.segment.Lifecycle;
 import io.ringpipe.segment.Memory;
 import io.ringpipe.segment.Role;
@@ -81,7 +82,7 @@ abstract class LockEnd implements RobustLock {
 
   @Override
   public final boolean tryLock() {
-    return enterAtOnce() || attempt(System.nanoTime(), true);
+    return enterAtOnce() || attempt(Clock.nanoTime(), true);
   }
 
   @Override
@@ -92,7 +93,7 @@ abstract class LockEnd implements RobustLock {
   private boolean tryLockNanos(long timeoutNanos) throws InterruptedException {
     checkInterrupt();
     return tryLock()
-        || (timeoutNanos > 0 && (spin() || contend(System.nanoTime(), timeoutNanos, true)));
+        || (timeoutNanos > 0 && (spin() || contend(Clock.nanoTime(), timeoutNanos, true)));
   }
 
   private void waitUninterruptibly(boolean failIfRemoved) {
@@ -100,7 +101,7 @@ abstract class LockEnd implements RobustLock {
     try {
       for (boolean entered = spin(); !entered; ) {
         try {
-          entered = contend(System.nanoTime(), Waiter.FOREVER, failIfRemoved);
+          entered = contend(Clock.nanoTime(), Waiter.FOREVER, failIfRemoved);
         } catch (InterruptedException e) {
           interrupted = true;
         }

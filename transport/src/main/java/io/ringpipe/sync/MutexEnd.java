@@ -2,6 +2,7 @@ package io.ringpipe.sync;
 
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
+import io.ringpipe.segment.Clock;
 import io.ringpipe.segment.Doorbell;
 import io.ringpipe.segment.Segment;
 import io.ringpipe.segment.Settings;
@@ -42,7 +43,7 @@ final class MutexEnd extends LockEnd implements RobustMutex {
       return false;
     }
     try {
-      for (long now = System.nanoTime(); !attempt(now, failIfRemoved); now = System.nanoTime()) {
+      for (long now = Clock.nanoTime(); !attempt(now, failIfRemoved); now = Clock.nanoTime()) {
         checkInterrupt();
         long waited = now - start;
         if (waited >= timeoutNanos) {

@@ -1,5 +1,6 @@
 package io.ringpipe.sync;
 
+import io.ringpipe.segment.Clock;
 import io.ringpipe.segment.Lifecycle;
 import io.ringpipe.segment.Patrol;
 import io.ringpipe.segment.Segment;
@@ -12,7 +13,7 @@ final class OwnerWatch {
   private final Segment segment;
   private final Lifecycle lifecycle;
   private final int ownerOffset;
-  private volatile long lastLook = System.nanoTime() - Patrol.INTERVAL_NANOS;
+  private volatile long lastLook = Clock.nanoTime() - Patrol.INTERVAL_NANOS;
   private volatile long deadId;
   private volatile boolean removed;
 

@@ -1,5 +1,6 @@
 package io.ringpipe.sync;
 
+import io.ringpipe.segment.Clock;
 import io.ringpipe.segment.Doorbell;
 import io.ringpipe.segment.Seats;
 import io.ringpipe.segment.Sleeper;
@@ -39,9 +40,9 @@ final class SharedCondition implements Condition {
 
   @Override
   public long awaitNanos(long timeoutNanos) throws InterruptedException {
-    long start = System.nanoTime();
+    long start = Clock.nanoTime();
     awaitInterruptibly(timeoutNanos);
-    return Math.max(0, timeoutNanos) - (System.nanoTime() - start);
+    return Math.max(0, timeoutNanos) - (Clock.nanoTime() - start);
   }
 
   @Override
@@ -90,10 +91,10 @@ final class SharedCondition implements Condition {
 
   private boolean sleepWhile(int raised, long timeoutNanos, boolean interruptible) {
     Sleeper sleeper = new Sleeper(doorbell, seats);
-    long start = System.nanoTime();
+    long start = Clock.nanoTime();
     boolean interrupted = false;
     try {
-      for (long now = start; doorbell.word() == raised; now = System.nanoTime()) {
+      for (long now = start; doorbell.word() == raised; now = Clock.nanoTime()) {
         lock.lifecycle.requireOpen();
         if (lock.watch.deadOwner(now) != 0 || lock.watch.sawRemoval()) {
           break;

@@ -1,5 +1,6 @@
 package io.ringpipe.sync;
 
+import io.ringpipe.segment.Clock;
 import io.ringpipe.segment.Segment;
 import java.util.concurrent.locks.Condition;
 
@@ -13,7 +14,7 @@ final class SpinLockEnd extends LockEnd {
   @SuppressWarnings("ThreadPriorityCheck") // An owner on this core runs only if this thread yields.
   boolean contend(long start, long timeoutNanos, boolean failIfRemoved)
       throws InterruptedException {
-    for (long now = start; !attempt(now, failIfRemoved) && !spin(); now = System.nanoTime()) {
+    for (long now = start; !attempt(now, failIfRemoved) && !spin(); now = Clock.nanoTime()) {
       checkInterrupt();
       if (now - start >= timeoutNanos) {
         return false;
