@@ -144,10 +144,10 @@ final class BoardLayout implements Layout {
     return stateOffset(maxKeys);
   }
 
-  /** Counts changes as messages sent, and keys as the depth. */
+  /** Counts changes as messages sent. */
   @Override
   public Reading measure(Segment segment) {
     Slots slots = new Slots(segment, this, segment::damaged);
-    return new Reading(clock(segment.memory()) >>> 1, slots.keys().count(), Map.of(), Set.of());
+    return new Reading(clock(segment.memory()) >>> 1, 0, Map.of(), Set.of(), slots.keys().count());
   }
 }

@@ -125,7 +125,11 @@ final class BroadcastLayout implements Layout {
     Seats seats = segment.seats();
     long current = current(memory);
     FrameWalk walk = new FrameWalk(memory, chunks);
-    walk.walk(current, offsetOf(current));
+    if (walk.walk(current, offsetOf(current)) == FrameWalk.Stop.NONSENSE
+        && wasIntact(memory, current)) {
+      throw segment.damaged(
+          "the frame at offset " + walk.offset() + " has an impossible length or header");
+    }
     long sent = walk.messages();
     long depth = 0;
     Map<Integer, Long> lags = new HashMap<>();
@@ -134,13 +138,15 @@ final class BroadcastLayout implements Layout {
       long expected = memory.getLongAcquire(Seats.fastWordOffset(seat));
       long lag = expected == 0 ? 0 : Math.max(0, sent + 1 - expected);
       lags.put(seat, lag);
-      if (seats.isAttached(seat)) {
+      if (seats.isHeldBy(seat, Role.SUBSCRIBER) && seats.isAttached(seat)) {
         depth = Math.max(depth, lag);
         if (holdsBack(segment, seat, current + 1)) {
           blocking.add(seat);
         }
       }
     }
-    return new Reading(sent, depth, lags, blocking);
+    // A lossy subscriber may lag by more than is left for it.
+    long retained = sent - memory.getLongAcquire(offsetOf(oldestAt(announced(memory))));
+    return new Reading(sent, Math.max(0, Math.min(depth, retained)), lags, blocking);
   }
 }

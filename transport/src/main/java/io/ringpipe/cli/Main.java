@@ -19,6 +19,12 @@ import picocli.CommandLine.Command;
       CreateCommand.class,
       SendCommand.class,
       RecvCommand.class,
+      LsCommand.class,
+      StatCommand.class,
+      TopCommand.class,
+      RmCommand.class,
+      CleanCommand.class,
+      PingCommand.class,
     })
 public final class Main {
   private Main() {}
@@ -41,7 +47,9 @@ public final class Main {
     // The library names its settings as Java does.
     String message =
         String.valueOf(failure.getMessage()).replace("maxMessageSize", "--max-message");
-    command.getErr().println(command.getCommandSpec().qualifiedName() + ": " + message);
+    command
+        .getErr()
+        .println(command.getCommandSpec().qualifiedName() + ": " + Terminal.printable(message));
     return usage ? CommandLine.ExitCode.USAGE : CommandLine.ExitCode.SOFTWARE;
   }
 

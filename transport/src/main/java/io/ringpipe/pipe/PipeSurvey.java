@@ -1,5 +1,6 @@
 package io.ringpipe.pipe;
 
+import io.ringpipe.DamagedChannelException;
 import io.ringpipe.segment.Chunks;
 import io.ringpipe.segment.FrameWalk;
 import io.ringpipe.segment.Reading;
@@ -34,8 +35,7 @@ record PipeSurvey(long readChunk, long lastChunk, FrameWalk walk, FrameWalk.Stop
   static PipeSurvey forWriter(Segment segment, PipeLayout layout) {
     PipeSurvey survey = of(segment, layout);
     if (survey.stop != FrameWalk.Stop.END) {
-      throw segment.damaged(
-          "the frame at offset " + survey.walk.offset() + " has an impossible length or header");
+      throw survey.impossibleFrame(segment);
     }
     if (survey.lastChunk - survey.readChunk >= layout.chunks.count()) {
       throw segment.damaged(
@@ -50,21 +50,48 @@ record PipeSurvey(long readChunk, long lastChunk, FrameWalk walk, FrameWalk.Stop
   }
 
   static Reading measure(Segment segment, PipeLayout layout) {
-    Chunks chunks = layout.chunks;
-    long position = layout.readPosition(segment);
-    long readChunk = position / chunks.length();
-    int chunkOffset = layout.offsetOf(segment, readChunk);
-    FrameWalk consumed = new FrameWalk(segment.memory(), chunks);
-    consumed.walk(
-        readChunk, chunkOffset, chunkOffset + (int) (position % chunks.length()), Long.MAX_VALUE);
+    // The writer's side first: what is consumed meanwhile then lowers the depth, where the other
+    // order would count everything that passed through as waiting.
     PipeSurvey survey = of(segment, layout);
+    long position = layout.readPosition(segment);
+    long readChunk = position / layout.chunks.length();
+    // Only a chunk that the reader has left can have been reused under the walk.
+    if (survey.stop == FrameWalk.Stop.NONSENSE && readChunk <= survey.lastChunk) {
+      throw survey.impossibleFrame(segment);
+    }
     long sent = survey.walk.messages();
-    long depth = Math.max(0, sent - consumed.messages());
-    boolean full = depth > 0 && survey.lastChunk - survey.readChunk >= chunks.count() - 1;
+    long depth =
+        readChunk > survey.lastChunk ? 0 : Math.max(0, sent - consumed(segment, layout, position));
+    boolean full = depth > 0 && survey.lastChunk - readChunk >= layout.chunks.count() - 1;
     return new Reading(
         sent,
         depth,
         Map.of(PipeLayout.READER_SEAT, depth),
         full ? Set.of(PipeLayout.READER_SEAT) : Set.of());
+  }
+
+  /** Counts the messages before a read position, or before a later one if the reader moves on. */
+  private static long consumed(Segment segment, PipeLayout layout, long position) {
+    int chunkLength = layout.chunks.length();
+    long number = position / chunkLength;
+    int chunkOffset = layout.offsetOf(segment, number);
+    FrameWalk walk = new FrameWalk(segment.memory(), layout.chunks);
+    FrameWalk.Stop stop =
+        walk.walk(
+            number, chunkOffset, chunkOffset + (int) (position % chunkLength), Long.MAX_VALUE);
+    long numberNow = layout.readPosition(segment) / chunkLength;
+    if (numberNow != number) {
+      // The walk may have been of a reused chunk. The start of the reader's new one will do.
+      return segment.memory().getLongAcquire(layout.offsetOf(segment, numberNow));
+    }
+    if (stop != FrameWalk.Stop.TARGET) {
+      throw segment.damaged("its frames do not lead to its read position, " + position);
+    }
+    return walk.messages();
+  }
+
+  private DamagedChannelException impossibleFrame(Segment segment) {
+    return segment.damaged(
+        "the frame at offset " + walk.offset() + " has an impossible length or header");
   }
 }

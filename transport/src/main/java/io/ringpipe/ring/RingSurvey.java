@@ -87,41 +87,60 @@ final class RingSurvey {
 
   Reading measure() {
     Map<Integer, Long> lags = new HashMap<>();
+    consumerSeats().forEach(seat -> lags.put(seat, 0L));
     Set<Integer> blocking = new HashSet<>();
     long first = reuseIndex();
     long index = first;
-    boolean oldestOpen = true;
+    long oldestOpen = -1;
+    int oldestOwner = Seats.NONE;
     long depth = 0;
     for (long run = run(index);
         index - first < layout.slots && isTaken(run, index);
         index = Run.end(run, index), run = run(index)) {
       if (Run.isOpen(run)) {
-        depth += countMessages(index + Run.consumed(run), Run.end(run, index));
+        long unconsumed = countMessages(index + Run.consumed(run), Run.end(run, index));
+        depth += unconsumed;
         int seat = seatOf(Run.owner(run));
-        if (seat != Seats.NONE) {
-          lags.merge(seat, (long) Run.length(run) - Run.consumed(run), Long::sum);
-          if (oldestOpen && writeIndex() - index >= layout.slots) {
-            blocking.add(seat);
-          }
+        lags.computeIfPresent(seat, (owner, lag) -> lag + unconsumed);
+        if (oldestOpen < 0) {
+          oldestOpen = index;
+          oldestOwner = seat;
         }
-        oldestOpen = false;
       }
     }
     long claimed = writeIndex();
+    boolean full = claimed - (oldestOpen < 0 ? index : oldestOpen) >= layout.slots;
+    long untaken = index;
     long end = index + Math.max(0, Math.min(layout.slots, claimed - index));
     long unfinishedClaims = 0;
+    long oldestClaim = -1;
+    long behindClaim = 0;
     for (; index < end; index++) {
       long stamp = stamp(index);
-      depth += stamp == Slot.committed(index) ? 1 : 0;
-      if (Slot.indexOf(stamp) < index && unfinishedClaims++ == 0) {
-        int seat = claimant(index);
-        if (seat != Seats.NONE) {
-          blocking.add(seat);
-        }
+      if (stamp == Slot.committed(index)) {
+        depth++;
+        behindClaim += unfinishedClaims > 0 ? 1 : 0;
+      } else if (Slot.indexOf(stamp) < index && unfinishedClaims++ == 0) {
+        oldestClaim = index;
       }
     }
+    if (behindClaim > 0) {
+      blocking.add(claimant(oldestClaim));
+    }
+    if (full && oldestOwner != Seats.NONE) {
+      blocking.add(oldestOwner);
+    } else if (full && depth > 0 && (oldestOpen >= 0 || oldestClaim != untaken)) {
+      // Any consumer could make room, and none does.
+      consumerSeats().filter(segment.seats()::isAttached).forEach(blocking::add);
+    }
+    blocking.remove(Seats.NONE);
     long skipped = Tally.SKIPPED_CLAIMS.get(memory) + Tally.ABORTED_CLAIMS.get(memory);
     return new Reading(Math.max(0, claimed - skipped - unfinishedClaims), depth, lags, blocking);
+  }
+
+  private IntStream consumerSeats() {
+    Seats seats = segment.seats();
+    return IntStream.range(0, seats.used()).filter(seat -> seats.wasTakenBy(seat, Role.CONSUMER));
   }
 
   private long countMessages(long from, long to) {

@@ -5,9 +5,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.ringpipe.AccessRefusedException;
 import io.ringpipe.os.Os;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
 
 /** The folder in which names live. */
 public final class Folder {
@@ -50,6 +54,24 @@ public final class Folder {
               + " bytes, no slash, backslash or control character, and no leading dot.");
     }
     return current().resolve(name);
+  }
+
+  /** Returns a folder's regular files, sorted by name; none if it does not exist. */
+  public static List<Path> files(Path folder) {
+    Os.requireUsable();
+    try (Stream<Path> entries = Files.list(folder)) {
+      check(folder);
+      return entries
+          .filter(entry -> Files.isRegularFile(entry, LinkOption.NOFOLLOW_LINKS))
+          .sorted()
+          .toList();
+    } catch (NoSuchFileException absent) {
+      return List.of();
+    } catch (IOException e) {
+      throw Failures.of(folder, e);
+    } catch (UncheckedIOException e) {
+      throw Failures.of(folder, new IOException(e));
+    }
   }
 
   static Path of(Path file) {

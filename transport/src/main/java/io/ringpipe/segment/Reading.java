@@ -10,6 +10,11 @@ import java.util.Set;
  * @param depth how many wait for a receiver
  * @param lagBySeat how far the receiver in each seat is behind the sender
  * @param blockingSeats the seats whose holders keep others from going on
+ * @param held a counter's value, or the number of a board's keys
  */
 public record Reading(
-    long sent, long depth, Map<Integer, Long> lagBySeat, Set<Integer> blockingSeats) {}
+    long sent, long depth, Map<Integer, Long> lagBySeat, Set<Integer> blockingSeats, long held) {
+  public Reading(long sent, long depth, Map<Integer, Long> lagBySeat, Set<Integer> blockingSeats) {
+    this(sent, depth, lagBySeat, blockingSeats, 0);
+  }
+}

@@ -199,6 +199,11 @@ public final class Seats {
     return (holder & (GONE | ROLE_MASK)) == role.code && isDescribed(seat, holder);
   }
 
+  /** Tells whether a seat's holder or last holder has this role. */
+  public boolean wasTakenBy(int seat, Role role) {
+    return (holder(seat) & ROLE_MASK) == role.code;
+  }
+
   /** Asks the kernel whether a seat's holder is alive, and records it if not. */
   public boolean isAttached(int seat) {
     return isAttached(seat, holder(seat));

@@ -102,7 +102,9 @@ final class SyncLayout implements Layout {
 
   @Override
   public Reading measure(Segment segment) {
-    return new Reading(0, 0, Map.of(), shape.kind() == Kind.COUNTER ? Set.of() : owner(segment));
+    return shape.kind() == Kind.COUNTER
+        ? new Reading(0, 0, Map.of(), Set.of(), segment.memory().getLongAcquire(wordOffset))
+        : new Reading(0, 0, Map.of(), owner(segment));
   }
 
   private Set<Integer> owner(Segment segment) {

@@ -1,0 +1,115 @@
+package io.ringpipe.cli;
+
+import static java.util.stream.Collectors.joining;
+
+import io.ringpipe.Peer;
+import io.ringpipe.inspect.EndStatus;
+import io.ringpipe.inspect.Status;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** Tables for people. */
+final class TextFormat {
+  private static final String NOTHING = "-";
+
+  private TextFormat() {}
+
+  static String list(Report report) {
+    return withTraffic(names(report).right("SIZE", status -> size(status.fileSize())));
+  }
+
+  /** Shows the objects with their rates, and then the ends that have not left. */
+  static String top(Report report) {
+    StringBuilder text =
+        new StringBuilder(
+            withTraffic(
+                names(report).right("SENT/S", status -> rate(report.rates().get(status.name())))));
+    report.unreadable().values().forEach(error -> text.append(Terminal.printable(error) + "\n"));
+    List<Map.Entry<String, EndStatus>> ends =
+        report.objects().stream()
+            .flatMap(status -> status.ends().stream().map(end -> Map.entry(status.name(), end)))
+            .filter(row -> row.getValue().state() != Peer.State.LEFT)
+            .toList();
+    if (!ends.isEmpty()) {
+      text.append('\n');
+      text.append(withEnd(new Table<>(ends).left("NAME", Map.Entry::getKey), Map.Entry::getValue));
+    }
+    return text.toString();
+  }
+
+  static String stat(Status status) {
+    StringBuilder text = new StringBuilder();
+    line(text, "name", status.name());
+    line(text, "path", status.path());
+    line(text, "kind", status.kind());
+    line(text, "id", Report.id(status));
+    for (Figure figure : Figure.ALL) {
+      figure.of(status).ifPresent(value -> line(text, figure.field().replace('_', ' '), value));
+    }
+    line(text, "held up by", blockers(status, TextFormat::describe));
+    if (!status.ends().isEmpty()) {
+      text.append('\n');
+      text.append(withEnd(new Table<>(status.ends()).right("SEAT", EndStatus::seat), end -> end));
+    }
+    return text.toString();
+  }
+
+  static String describe(EndStatus end) {
+    return end.role() + " \"" + end.label() + "\" (PID " + end.pid() + ")";
+  }
+
+  private static void line(StringBuilder text, String name, Object value) {
+    text.append("%-18s %s\n".formatted(name, Terminal.printable(value.toString())));
+  }
+
+  private static Table<Status> names(Report report) {
+    return new Table<>(report.objects()).left("NAME", Status::name).left("KIND", Status::kind);
+  }
+
+  private static String withTraffic(Table<Status> table) {
+    return table
+        .right("SENT", Status::sent)
+        .right("DEPTH", Status::depth)
+        .right("LOST", Status::lostMessages)
+        .right("ENDS", status -> Report.ends(status, Peer.State.ATTACHED).size())
+        .right("DEAD", status -> Report.ends(status, Peer.State.DIED).size())
+        .left("HELD UP BY", status -> blockers(status, end -> "PID " + end.pid()))
+        .toString();
+  }
+
+  private static <T> String withEnd(Table<T> table, Function<T, EndStatus> end) {
+    return table
+        .left("ROLE", end.andThen(EndStatus::role))
+        .right("PID", end.andThen(EndStatus::pid))
+        .left("STATE", end.andThen(it -> Report.word(it.state())))
+        .right("LAG", end.andThen(it -> it.lag().isPresent() ? it.lag().getAsLong() : NOTHING))
+        .left("BLOCKING", end.andThen(it -> it.blocking() ? "yes" : NOTHING))
+        .left("LABEL", end.andThen(EndStatus::label))
+        .toString();
+  }
+
+  private static String blockers(Status status, Function<EndStatus, String> name) {
+    String names =
+        status.ends().stream()
+            .filter(EndStatus::blocking)
+            .map(name)
+            .distinct()
+            .collect(joining(", "));
+    return names.isEmpty() ? NOTHING : names;
+  }
+
+  private static String rate(@Nullable Double perSecond) {
+    return perSecond == null
+        ? NOTHING
+        : String.format(Locale.ROOT, perSecond > 0 && perSecond < 10 ? "%.1f" : "%.0f", perSecond);
+  }
+
+  private static String size(long bytes) {
+    int power = Math.max(1, Math.min(3, (63 - Long.numberOfLeadingZeros(bytes)) / 10));
+    return String.format(
+        Locale.ROOT, "%.1f%c", bytes / Math.pow(1024, power), "kmg".charAt(power - 1));
+  }
+}
