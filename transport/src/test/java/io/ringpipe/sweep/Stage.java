@@ -1,0 +1,80 @@
+package io.ringpipe.sweep;
+
+import io.ringpipe.segment.Hooks;
+import io.ringpipe.segment.Opener;
+import io.ringpipe.segment.Patrol;
+import io.ringpipe.segment.Segment;
+import io.ringpipe.segment.Settings;
+import io.ringpipe.segment.Shape;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicLong;
+import org.junit.jupiter.api.function.Executable;
+
+/** One file, the actors on it, and a clock that moves only when it is read or told to. */
+final class Stage implements AutoCloseable {
+  /** Long enough that a patrol never takes its caller for a spinning one. */
+  static final long TICK_NANOS = 5_000;
+
+  private static final long MOST_ACCESSES = 2_000_000;
+
+  final Path path;
+
+  private final AtomicLong now = new AtomicLong();
+  private final AtomicLong accesses = new AtomicLong();
+  private final List<Actor> actors = new ArrayList<>();
+  private final List<AutoCloseable> ends = new ArrayList<>();
+
+  Stage(Path path) {
+    this.path = path;
+    Hooks.install(
+        mapping -> new SteppedMemory(mapping, this::countAccess), () -> now.addAndGet(TICK_NANOS));
+  }
+
+  private void countAccess() {
+    if (accesses.incrementAndGet() == MOST_ACCESSES) {
+      throw new AssertionError("A call spins without end");
+    }
+  }
+
+  /** Returns an actor that has yet to start. */
+  Actor actor(Executable script) {
+    Actor actor = new Actor(script);
+    actors.add(actor);
+    return actor;
+  }
+
+  <T extends AutoCloseable> T keep(T end) {
+    ends.add(end);
+    return end;
+  }
+
+  /** Lets so much time pass that every end patrols when it is next stuck. */
+  void makePatrolsDue() {
+    now.addAndGet(Patrol.INTERVAL_NANOS);
+  }
+
+  Segment view() {
+    return Opener.view(Settings.at(path));
+  }
+
+  Shape shape() {
+    try (Segment view = view()) {
+      return view.shape();
+    }
+  }
+
+  @Override
+  public void close() throws IOException {
+    try {
+      actors.forEach(Actor::kill);
+      ends.forEach(Actor::posthumously);
+    } finally {
+      Hooks.uninstall();
+      Files.deleteIfExists(path);
+    }
+  }
+}
