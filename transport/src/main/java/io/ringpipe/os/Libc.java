@@ -19,7 +19,9 @@ final class Libc {
   static final int EAGAIN = 11;
   static final int EACCES = 13;
   static final int ENOTDIR = 20;
+  static final int ETIMEDOUT = 110;
 
+  static final long SYS_FUTEX_WAITV = 449;
   static final long SYS_FUTEX;
   static final long SYS_STATX;
 
@@ -69,6 +71,12 @@ final class Libc {
   /** The shape of futex. */
   static native long syscall(
       long number, long address, long operation, long value, long @Nullable [] timeout);
+
+  /** The shape of futex_waitv. */
+  static native long syscall(
+      long number, long[] waiters, long count, long flags, long[] deadline, long clock);
+
+  static native int clock_gettime(int clock, long[] time);
 
   /** The shape of statx, which older C libraries do not wrap. */
   static native long syscall(

@@ -3,6 +3,7 @@ package io.ringpipe.pipe;
 import io.ringpipe.Channel;
 import io.ringpipe.SeatUnavailableException;
 import io.ringpipe.segment.Settings;
+import java.io.InputStream;
 import java.nio.file.Path;
 
 /**
@@ -42,4 +43,26 @@ public interface Pipe extends Channel<Pipe> {
    * @throws SeatUnavailableException if the pipe has a live reader
    */
   PipeReader reader();
+
+  /**
+   * Opens the writing end as a stream of bytes.
+   *
+   * @throws SeatUnavailableException if the pipe has a live writer
+   */
+  PipeOutputStream outputStream();
+
+  /**
+   * Opens the reading end as the bytes of one writer's stream, for one thread at a time. It ends
+   * only at an end-of-stream mark. If the writer aborts, dies or leaves without one, reading throws
+   * {@link java.io.IOException} after the last byte that was sent. An interrupt throws {@link
+   * java.io.InterruptedIOException}, and the read can be tried again. A {@link PipeWriter} that
+   * closes without a mark is noticed only if no other has opened by then: the next one continues
+   * its stream.
+   *
+   * <p>Closing is safe from any thread. Before the stream's end it drops the unread part of the
+   * current message, and leaves the later ones to the next reader.
+   *
+   * @throws SeatUnavailableException if the pipe has a live reader
+   */
+  InputStream inputStream();
 }

@@ -7,6 +7,7 @@ import io.ringpipe.segment.Format;
 import io.ringpipe.segment.Opener;
 import io.ringpipe.segment.Role;
 import io.ringpipe.segment.Settings;
+import java.io.InputStream;
 
 final class PipeDescription extends AbstractChannel<Pipe> implements Pipe {
   PipeDescription(Settings settings) {
@@ -48,6 +49,16 @@ final class PipeDescription extends AbstractChannel<Pipe> implements Pipe {
           segment.seats().takeOnly(PipeLayout.READER_SEAT, Role.READER);
           return new ReadingEnd(segment, layout);
         });
+  }
+
+  @Override
+  public PipeOutputStream outputStream() {
+    return new PipeOutputStream(writer());
+  }
+
+  @Override
+  public InputStream inputStream() {
+    return new PipeInputStream(reader());
   }
 
   @Override

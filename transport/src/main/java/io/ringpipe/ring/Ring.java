@@ -54,4 +54,7 @@ public interface Ring extends Channel<Ring> {
    * @throws SeatUnavailableException if no seat is free
    */
   RingConsumer consumer();
+
+  /** Opens the ring as a blocking queue of the values that the codec carries. */
+  <T> RingQueue<T> queue(Codec<T> codec);
 }

@@ -7,6 +7,7 @@ import io.ringpipe.segment.Format;
 import io.ringpipe.segment.Opener;
 import io.ringpipe.segment.Role;
 import io.ringpipe.segment.Settings;
+import java.util.Objects;
 
 final class RingDescription extends AbstractChannel<Ring> implements Ring {
   private static final int SINGLE_PRODUCER_SEAT = 0;
@@ -63,6 +64,12 @@ final class RingDescription extends AbstractChannel<Ring> implements Ring {
                   Role.CONSUMER);
           return new ConsumingEnd(segment, layout);
         });
+  }
+
+  @Override
+  public <T> RingQueue<T> queue(Codec<T> codec) {
+    Objects.requireNonNull(codec, "codec");
+    return new CodecQueue<>(this, codec, Opener.openOrCreate(settings, RingLayout.FORMAT));
   }
 
   @Override

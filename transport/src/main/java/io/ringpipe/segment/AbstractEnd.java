@@ -65,7 +65,7 @@ public abstract class AbstractEnd implements End {
   private void patrolNow() {
     repair();
     long progress = progress();
-    if (progress == progressAtLastPatrol) {
+    if (progress == progressAtLastPatrol && patrol.isPathCheckDue()) {
       segment.requireStillAtPath();
     }
     progressAtLastPatrol = progress;

@@ -61,6 +61,27 @@ public abstract class AbstractReceiver extends AbstractEnd implements Receiver {
     return dataDoorbell;
   }
 
+  /** Says that a wait on several receivers has slept, so that the next patrol is on time. */
+  public final void noteSleep() {
+    patrol.readClockNextTime();
+  }
+
+  /** Tells whether this end was closed. */
+  public final boolean isClosed() {
+    return lifecycle.isClosed();
+  }
+
+  /** Throws if this end fails on peer loss, has lost its peers and has nothing left to receive. */
+  public final void requirePeerOrWork() {
+    if (failsOnPeerLoss && hasLostPeers()) {
+      // A peer may send just before it goes, and its last message may lie behind a repair.
+      patrol.makeDue();
+      if (!hasWork() && hasLostPeers()) {
+        throw peersLost();
+      }
+    }
+  }
+
   /** Tells whether a poll has something to do, and patrols if not. */
   public final boolean hasWork() {
     lifecycle.requireOpen();

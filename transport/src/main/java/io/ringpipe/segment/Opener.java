@@ -50,7 +50,8 @@ public final class Opener {
     }
   }
 
-  static Segment openOrCreate(Settings settings, Format<?> format) {
+  /** Opens a file with no id or seat, creating it if need be. */
+  public static Segment openOrCreate(Settings settings, Format<?> format) {
     Os.requireUsable();
     try {
       while (true) {

@@ -35,7 +35,7 @@ public final class Background<T> {
                 || Arrays.stream(thread.getStackTrace())
                     .anyMatch(
                         frame ->
-                            frame.getClassName().endsWith(".Futex")
+                            frame.getClassName().contains(".os.Futex")
                                 || frame.getMethodName().equals("parkNanos")));
     assertFalse(task.isDone(), "The call returned instead of blocking");
     return this;

@@ -1,0 +1,222 @@
+package io.ringpipe.select;
+
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import io.ringpipe.EndClosedException;
+import io.ringpipe.MessageHandler;
+import io.ringpipe.Receiver;
+import io.ringpipe.RingpipeException;
+import io.ringpipe.Waiting;
+import io.ringpipe.segment.AbstractReceiver;
+import io.ringpipe.segment.Patrol;
+import io.ringpipe.segment.Settings;
+import io.ringpipe.segment.ThreadCheck;
+import io.ringpipe.segment.Waiter;
+import java.util.Arrays;
+import java.util.Objects;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/** The members of a wait set, and the order in which they get their turns. */
+final class RoundRobin implements WaitSet {
+  /** The result of a round in which nothing happened. */
+  private static final int IDLE = -1;
+
+  private final Vigil vigil;
+  private final Patrol peerPatrol = new Patrol();
+  private final ThreadCheck threadCheck = new ThreadCheck();
+
+  /** Replaced at each change, so that a turn can change the set under a round. */
+  private Member[] members = {};
+
+  private int next;
+  private boolean serving;
+  private volatile boolean closed;
+
+  private static final class Member {
+    final AbstractReceiver receiver;
+    final Turn turn;
+    boolean gone;
+
+    Member(AbstractReceiver receiver, Turn turn) {
+      this.receiver = receiver;
+      this.turn = turn;
+    }
+  }
+
+  RoundRobin(Waiting waiting) {
+    vigil = new Vigil(Objects.requireNonNull(waiting, "waiting"));
+  }
+
+  @Override
+  public void add(Receiver receiver, MessageHandler handler) {
+    Objects.requireNonNull(handler, "handler");
+    add(receiver, limit -> receiver.poll(handler, limit));
+  }
+
+  @Override
+  public void add(Receiver receiver, Turn turn) {
+    Objects.requireNonNull(turn, "turn");
+    requireOpen();
+    if (!(Objects.requireNonNull(receiver, "receiver") instanceof AbstractReceiver end)) {
+      throw new IllegalArgumentException(
+          "A wait set takes only receivers that a channel opened, not a "
+              + receiver.getClass().getName()
+              + ".");
+    }
+    if (contains(receiver)) {
+      throw new IllegalArgumentException(
+          "This receiver of " + receiver.path() + " is in the wait set already. Remove it first.");
+    }
+    Member[] more = Arrays.copyOf(members, members.length + 1);
+    more[members.length] = new Member(end, turn);
+    replaceMembers(more);
+  }
+
+  @Override
+  public boolean remove(Receiver receiver) {
+    Member member = find(receiver);
+    if (member == null) {
+      return false;
+    }
+    replaceMembers(Arrays.stream(members).filter(other -> other != member).toArray(Member[]::new));
+    member.gone = true;
+    return true;
+  }
+
+  private void replaceMembers(Member[] changed) {
+    threadCheck.enter();
+    members = changed;
+    vigil.watch(Arrays.stream(changed).map(each -> each.receiver).toArray(AbstractReceiver[]::new));
+    threadCheck.exit();
+  }
+
+  private @Nullable Member find(Receiver receiver) {
+    for (Member member : members) {
+      if (member.receiver.equals(receiver)) {
+        return member;
+      }
+    }
+    return null;
+  }
+
+  @Override
+  public boolean contains(Receiver receiver) {
+    return find(receiver) != null;
+  }
+
+  @Override
+  public boolean isEmpty() {
+    return members.length == 0;
+  }
+
+  @Override
+  public int poll(int limit) {
+    Settings.requireRange("limit", limit, 0, Integer.MAX_VALUE);
+    enter();
+    try {
+      return limit == 0 ? 0 : Math.max(0, round(limit, false));
+    } finally {
+      exit();
+    }
+  }
+
+  @Override
+  public int receive(int limit) throws InterruptedException {
+    return receive(limit, Waiter.FOREVER, NANOSECONDS);
+  }
+
+  @Override
+  public int receive(int limit, long timeout, TimeUnit unit) throws InterruptedException {
+    Settings.requireRange("limit", limit, 1, Integer.MAX_VALUE);
+    enter();
+    try {
+      vigil.begin(unit.toNanos(timeout));
+      while (!isEmpty()) {
+        int count = round(limit, peerPatrol.isDue());
+        if (count != IDLE) {
+          return count;
+        }
+        if (!vigil.pause()) {
+          break;
+        }
+        peerPatrol.readClockNextTime();
+        requireOpen();
+      }
+      return 0;
+    } finally {
+      exit();
+    }
+  }
+
+  private int round(int limit, boolean checksPeers) {
+    Member[] order = members;
+    long total = IDLE;
+    for (int turns = 0; turns < order.length && !closed; turns++) {
+      // Moved on before the turn, so that one which throws goes to the back.
+      int index = next < order.length ? next : 0;
+      next = index + 1;
+      int count = serve(order[index], limit, checksPeers);
+      if (count != IDLE) {
+        total = Math.max(0, total) + count;
+      }
+    }
+    return (int) Math.min(total, Integer.MAX_VALUE);
+  }
+
+  private int serve(Member member, int limit, boolean checksPeers) {
+    try {
+      return !member.gone && hasWork(member.receiver, checksPeers)
+          ? Math.max(0, member.turn.serve(limit))
+          : IDLE;
+    } catch (EndClosedException e) {
+      if (!member.receiver.isClosed()) {
+        throw e; // It is about another end, which the turn used.
+      }
+      remove(member.receiver);
+      return 0;
+    }
+  }
+
+  private boolean hasWork(AbstractReceiver receiver, boolean checksPeers) {
+    try {
+      if (receiver.hasWork()) {
+        return true;
+      }
+      if (checksPeers) {
+        receiver.requirePeerOrWork();
+      }
+      return false;
+    } catch (RingpipeException e) {
+      remove(receiver);
+      throw e;
+    }
+  }
+
+  private void enter() {
+    requireOpen();
+    threadCheck.enter();
+    if (serving) {
+      threadCheck.exit();
+      throw new IllegalStateException(
+          "This wait set is in use, by another thread or by the call that runs this turn.");
+    }
+    serving = true;
+  }
+
+  private void exit() {
+    serving = false;
+    threadCheck.exit();
+  }
+
+  private void requireOpen() {
+    if (closed) {
+      throw new EndClosedException("This wait set is closed. Create a new one.");
+    }
+  }
+
+  @Override
+  public void close() {
+    closed = true;
+  }
+}

@@ -1,0 +1,169 @@
+package io.ringpipe.pipe;
+
+import static org.junit.jupiter.api.Assertions.assertArrayEquals;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertInstanceOf;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import io.ringpipe.testing.Background;
+import io.ringpipe.testing.Child;
+import io.ringpipe.testing.Letter;
+import io.ringpipe.testing.Puppet;
+import io.ringpipe.testing.Sandbox;
+import io.ringpipe.testing.Variant;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.InterruptedIOException;
+import java.io.OutputStream;
+import java.util.Random;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+@Tag("contract")
+@Timeout(120)
+class PipeStreamTest {
+  @RegisterExtension final Sandbox sandbox = new Sandbox();
+  private Pipe pipe;
+  private InputStream in;
+
+  @BeforeEach
+  void open() {
+    pipe = Pipe.at(sandbox.channel("p")).capacity(4096).maxMessageSize(256);
+    in = sandbox.keep(pipe.inputStream());
+  }
+
+  private void writeWholeStream(int... bytes) throws IOException {
+    try (OutputStream out = pipe.outputStream()) {
+      for (int value : bytes) {
+        out.write(value);
+      }
+    }
+  }
+
+  private void assertCutShort() {
+    for (int reads = 0; reads < 2; reads++) {
+      assertTrue(assertThrows(IOException.class, in::read).getMessage().contains("cut short"));
+    }
+  }
+
+  @Test
+  void bytesCrossInPiecesOfAnySize() throws Exception {
+    byte[] data = new byte[100_000];
+    new Random(1).nextBytes(data);
+    Background<?> writing =
+        Background.start(
+            () -> {
+              Random sizes = new Random(2);
+              try (OutputStream out = pipe.outputStream()) {
+                for (int at = 0, part; at < data.length; at += part) {
+                  part = Math.min(sizes.nextInt(6000), data.length - at);
+                  out.write(data, at, part);
+                }
+              }
+              return null;
+            });
+    ByteArrayOutputStream copy = new ByteArrayOutputStream();
+    Random sizes = new Random(3);
+    byte[] piece = new byte[400];
+    for (int count; (count = in.read(piece, 3, sizes.nextInt(397))) >= 0; ) {
+      copy.write(piece, 3, count);
+    }
+    writing.result();
+    assertArrayEquals(data, copy.toByteArray());
+  }
+
+  @Test
+  void eachInputStreamReadsOneStreamAndStaysAtItsEnd() throws Exception {
+    writeWholeStream(255, 0);
+    writeWholeStream();
+    writeWholeStream(7);
+    assertEquals(1, in.available());
+    assertEquals(255, in.read());
+    assertEquals(0, in.read());
+    assertEquals(0, in.available());
+    assertEquals(-1, in.read());
+    assertEquals(-1, in.read());
+    in.close();
+    for (byte[] expected : new byte[][] {{}, {7}}) {
+      try (InputStream next = pipe.inputStream()) {
+        assertArrayEquals(expected, next.readAllBytes());
+      }
+    }
+  }
+
+  @Test
+  void anAbortedStreamIsNeverJoinedToTheNext() throws Exception {
+    try (PipeOutputStream out = pipe.outputStream()) {
+      out.write(1);
+      out.abort();
+      assertThrows(IOException.class, () -> out.write(2));
+    }
+    writeWholeStream(3);
+    assertEquals(1, in.read());
+    assertCutShort();
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {false, true})
+  void aKilledWriterBreaksTheStreamAfterItsLastByte(boolean hasSuccessor) throws Exception {
+    Child writer = Puppet.start(sandbox, Variant.PIPE, pipe.path());
+    writer.order("sender").order("send 0 0 1").kill();
+    if (hasSuccessor) {
+      writeWholeStream(3);
+    }
+    assertEquals(new Letter(0, 0), Letter.of(in.readNBytes(32)));
+    assertCutShort();
+  }
+
+  @Test
+  void aWriterThatLeavesWithoutAMarkBreaksTheStream() throws Exception {
+    try (PipeWriter writer = pipe.writer()) {
+      writer.send(new byte[0]);
+      writer.send(new byte[] {1});
+    }
+    assertEquals(1, in.read());
+    assertCutShort();
+  }
+
+  @Test
+  void aWriteInterruptedOnAFullPipeBreaksTheStreamThoughItIsClosed() throws Exception {
+    Background<?> writing =
+        Background.start(
+                () -> {
+                  try (OutputStream out = pipe.outputStream()) {
+                    out.write(new byte[100_000]);
+                  }
+                  return null;
+                })
+            .awaitAsleep();
+    writing.thread().interrupt();
+    assertInstanceOf(InterruptedIOException.class, writing.failure());
+    Background<?> successor =
+        Background.start(
+            () -> {
+              writeWholeStream();
+              return null;
+            });
+    assertThrows(IOException.class, in::readAllBytes);
+    successor.result();
+  }
+
+  @Test
+  void aBlockedReadAnswersAnInterruptAndAClose() throws Exception {
+    Background<Integer> interrupted = Background.start(() -> in.read()).awaitAsleep();
+    interrupted.thread().interrupt();
+    assertInstanceOf(InterruptedIOException.class, interrupted.failure());
+    sandbox.keep(pipe.outputStream()).write(9);
+    assertEquals(9, in.read());
+    Background<Integer> closed = Background.start(() -> in.read()).awaitAsleep();
+    in.close();
+    assertInstanceOf(IOException.class, closed.failure());
+  }
+}
