@@ -1,6 +1,5 @@
 package io.ringpipe.sweep;
 
-import java.util.function.IntPredicate;
 import java.util.function.Predicate;
 
 /** Something that a participant has just done to the file, after which it can be stopped. */
@@ -25,16 +24,8 @@ record Access(Kind kind, int offset, long value) {
     return kind == Kind.STORE || kind == Kind.HALF_WRITTEN || kind == Kind.USER_CODE;
   }
 
-  static Predicate<Access> load(IntPredicate word) {
-    return any(Kind.LOAD).and(access -> word.test(access.offset));
-  }
-
-  static Predicate<Access> store(IntPredicate word) {
-    return any(Kind.STORE).and(access -> word.test(access.offset));
-  }
-
-  static Predicate<Access> any(Kind kind) {
-    return access -> access.kind == kind;
+  static Predicate<Access> storeTo(int offset) {
+    return access -> access.kind == Kind.STORE && access.offset == offset;
   }
 
   /** Matches the nth access, counted from 1, of those that a filter lets through. */

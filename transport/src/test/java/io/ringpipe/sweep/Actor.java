@@ -4,7 +4,6 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.ringpipe.testing.Await;
 import java.util.concurrent.Semaphore;
-import java.util.function.IntPredicate;
 import java.util.function.Predicate;
 import org.junit.jupiter.api.function.Executable;
 
@@ -28,6 +27,7 @@ final class Actor {
   private final Semaphore mayRun = new Semaphore(0);
   private final Semaphore hasStopped = new Semaphore(0);
   private final Executable script;
+  private final boolean buffers;
   private Predicate<Access> stop;
   private Access last;
   private boolean started;
@@ -35,21 +35,18 @@ final class Actor {
   private boolean done;
   private Throwable failure;
 
-  private IntPredicate buffers = offset -> false;
   private Runnable bufferedStore;
   private int bufferedOffset;
 
-  Actor(Executable script) {
-    this.script = script;
-  }
-
   /**
-   * Keeps each store to these words from the others until this actor's next store or fence, as a
-   * CPU's store buffer may. That is how a missing fence shows.
+   * Makes an actor that has yet to start.
+   *
+   * @param buffers keeps each store from the others until the next store or fence, as a CPU's store
+   *     buffer may. That is how a missing fence shows
    */
-  Actor bufferingStoresTo(IntPredicate words) {
-    buffers = words;
-    return this;
+  Actor(Executable script, boolean buffers) {
+    this.script = script;
+    this.buffers = buffers;
   }
 
   /** Runs until just after a matching access. Returns false if the script ends first. */
@@ -96,7 +93,7 @@ final class Actor {
 
   /** Closes an end as the kernel does for a dead process: the lock goes, and nothing is stored. */
   static void posthumously(AutoCloseable end) {
-    Actor corpse = new Actor(end::close);
+    Actor corpse = new Actor(end::close, false);
     corpse.dead = true;
     corpse.perform();
     if (corpse.failure != null) {
@@ -168,7 +165,7 @@ final class Actor {
 
   static void storeOrBuffer(int offset, Runnable store) {
     Actor actor = CURRENT.get();
-    if (actor != null && actor.buffers.test(offset)) {
+    if (actor != null && actor.buffers) {
       actor.bufferedStore = store;
       actor.bufferedOffset = offset;
     } else {

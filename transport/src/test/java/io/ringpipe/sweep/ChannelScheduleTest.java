@@ -38,11 +38,7 @@ class ChannelScheduleTest {
   @ParameterizedTest
   @EnumSource
   void manyMoreSchedulesKeepTheContract(Variant variant) {
-    Scheduler.explore(
-        sandbox.channel("scheduled"),
-        SEEDS,
-        Integer.getInteger("sweep.seeds", 5000),
-        play(variant));
+    Scheduler.explore(sandbox.channel("scheduled"), SEEDS, Scheduler.LONG_SEEDS, play(variant));
   }
 
   @ParameterizedTest

@@ -15,7 +15,6 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
-import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** Kills or pauses a participant after each store of each operation, on every kind of channel. */
@@ -65,24 +64,6 @@ class ChannelSweepTest {
           sweep(variant, operation, places, level, Fate.IS_PAUSED, access -> true);
         }
       }
-    }
-  }
-
-  @ParameterizedTest
-  @EnumSource
-  void aFileAppearsWholeOrNotAtAll(Variant variant) {
-    for (Fate fate : Fate.values()) {
-      int points =
-          Sweep.run(
-              sandbox.channel("swept"),
-              fate,
-              Access::isCrashPoint,
-              stage -> {
-                World world = new World(stage, variant, PLACES);
-                Sending creator = world.newSender();
-                return scene(world, new Operation.Act(creator, creator::tryOpen));
-              });
-      assertTrue(points > 0, "Creating stored nothing");
     }
   }
 

@@ -13,6 +13,9 @@ final class Scheduler {
   /** Replays one schedule. */
   static final String SEED_PROPERTY = "sweep.seed";
 
+  /** How many seeds the long forms play. */
+  static final int LONG_SEEDS = Integer.getInteger("sweep.seeds", 5000);
+
   private static final int MOST_DEATHS = 3;
   private static final int TURNS_PER_DEATH = 12;
   private static final int TURNS_PER_PATROL = 6;

@@ -5,7 +5,6 @@ import io.ringpipe.segment.Opener;
 import io.ringpipe.segment.Patrol;
 import io.ringpipe.segment.Segment;
 import io.ringpipe.segment.Settings;
-import io.ringpipe.segment.Shape;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -28,10 +27,17 @@ final class Stage implements AutoCloseable {
   private final List<Actor> actors = new ArrayList<>();
   private final List<AutoCloseable> ends = new ArrayList<>();
 
+  /** Whether the actors made from now on have a store buffer. */
+  boolean buffersStores;
+
+  /** Whether sleeps on files opened from now on are real. Otherwise each ends at once. */
+  boolean sleeps;
+
   Stage(Path path) {
     this.path = path;
     Hooks.install(
-        mapping -> new SteppedMemory(mapping, this::countAccess), () -> now.addAndGet(TICK_NANOS));
+        mapping -> new SteppedMemory(mapping, sleeps, this::countAccess),
+        () -> now.addAndGet(TICK_NANOS));
   }
 
   private void countAccess() {
@@ -42,7 +48,7 @@ final class Stage implements AutoCloseable {
 
   /** Returns an actor that has yet to start. */
   Actor actor(Executable script) {
-    Actor actor = new Actor(script);
+    Actor actor = new Actor(script, buffersStores);
     actors.add(actor);
     return actor;
   }
@@ -57,14 +63,12 @@ final class Stage implements AutoCloseable {
     now.addAndGet(Patrol.INTERVAL_NANOS);
   }
 
-  Segment view() {
-    return Opener.view(Settings.at(path));
+  long now() {
+    return now.get();
   }
 
-  Shape shape() {
-    try (Segment view = view()) {
-      return view.shape();
-    }
+  Segment view() {
+    return Opener.view(Settings.at(path));
   }
 
   @Override

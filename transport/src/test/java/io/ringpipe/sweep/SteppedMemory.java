@@ -6,11 +6,18 @@ import java.nio.ByteBuffer;
 
 /** The real memory, which tells the calling thread's {@link Actor} of every access. */
 final class SteppedMemory extends Memory {
+  private final boolean sleeps;
   private final Runnable onAccess;
 
-  SteppedMemory(ByteBuffer mapping, Runnable onAccess) {
+  SteppedMemory(ByteBuffer mapping, boolean sleeps, Runnable onAccess) {
     super(mapping);
+    this.sleeps = sleeps;
     this.onAccess = onAccess;
+  }
+
+  /** A futex word that is stored back to front never has the value that a sleeper expects. */
+  private int asStored(int futexWord) {
+    return sleeps ? futexWord : Integer.reverse(futexWord);
   }
 
   private void beforeLoad(int offset) {
@@ -52,7 +59,7 @@ final class SteppedMemory extends Memory {
   @Override
   public int getIntAcquire(int offset) {
     beforeLoad(offset);
-    return (int) after(Kind.LOAD, offset, super.getIntAcquire(offset));
+    return (int) after(Kind.LOAD, offset, asStored(super.getIntAcquire(offset)));
   }
 
   @Override
@@ -76,7 +83,8 @@ final class SteppedMemory extends Memory {
   @Override
   public boolean compareAndSetInt(int offset, int expected, int value) {
     beforeStore();
-    return afterCas(super.compareAndSetInt(offset, expected, value), offset, value);
+    return afterCas(
+        super.compareAndSetInt(offset, asStored(expected), asStored(value)), offset, value);
   }
 
   @Override

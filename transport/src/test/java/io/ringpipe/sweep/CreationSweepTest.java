@@ -1,0 +1,148 @@
+package io.ringpipe.sweep;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertNotNull;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+import static org.junit.jupiter.api.Named.named;
+
+import io.ringpipe.board.Board;
+import io.ringpipe.segment.Creator;
+import io.ringpipe.segment.Remover;
+import io.ringpipe.segment.Segment;
+import io.ringpipe.sweep.Sweep.Fate;
+import io.ringpipe.sweep.Sweep.Race;
+import io.ringpipe.sweep.Sweep.Scene;
+import io.ringpipe.sync.SharedCounter;
+import io.ringpipe.sync.SharedMutex;
+import io.ringpipe.sync.SharedSpinLock;
+import io.ringpipe.testing.Sandbox;
+import io.ringpipe.testing.Variant;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Named;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** Kills or pauses the first opener of a name at each step, for every kind of file. */
+class CreationSweepTest {
+  @RegisterExtension final Sandbox sandbox = new Sandbox();
+
+  static Stream<Named<Function<Path, AutoCloseable>>> kinds() {
+    return Stream.of(
+        named("ring", path -> Variant.RING.small(path).receiver()),
+        named("broadcast", path -> Variant.BROADCAST.small(path).receiver()),
+        named("board", path -> Board.at(path).maxKeys(2).reader()),
+        named("mutex", path -> SharedMutex.at(path).open()),
+        named("spin lock", path -> SharedSpinLock.at(path).open()),
+        named("counter", path -> SharedCounter.at(path).open()));
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void aChannelWorksWhereverItsCreatorStopped(Variant variant) {
+    Sweep.everyFate(
+        sandbox.channel("swept"),
+        stage -> {
+          World world = new World(stage, variant, 4);
+          Sending creator = world.newSender();
+          return new Scene(
+              creator::tryOpen, creator::die, () -> world.openReceiver().poll(1), world::settle);
+        });
+  }
+
+  @ParameterizedTest
+  @MethodSource("kinds")
+  void aDeadCreatorsDraftStopsNobodyAndIsCleanedAway(Function<Path, AutoCloseable> open)
+      throws Exception {
+    Path path = sandbox.channel("swept");
+    int draftsLeft = 0;
+    for (int n = 1; ; n++) {
+      try (Stage stage = new Stage(path)) {
+        Actor creator = stage.actor(() -> open.apply(path).close());
+        if (!creator.runUntil(Access.nth(n, Access::isCrashPoint))) {
+          break;
+        }
+        draftsLeft += killKeepingDrafts(creator);
+        open.apply(path).close();
+        cleanDrafts();
+        assertEquals(List.of(path), files());
+      }
+    }
+    assertTrue(draftsLeft > 0, "No death left a draft");
+  }
+
+  /** An actor deletes its draft as it unwinds, which a killed process would not. */
+  private int killKeepingDrafts(Actor creator) throws IOException {
+    List<Path> drafts = files().stream().filter(Creator::isDraft).toList();
+    for (Path draft : drafts) {
+      Files.createLink(sandbox.scratch(draft.getFileName().toString()), draft);
+    }
+    creator.kill();
+    for (Path draft : drafts) {
+      Files.move(sandbox.scratch(draft.getFileName().toString()), draft);
+    }
+    return drafts.size();
+  }
+
+  @ParameterizedTest
+  @MethodSource("kinds")
+  void aPausedCreatorEndsUpInTheSameFileAsARival(Function<Path, AutoCloseable> open) {
+    Sweep.inEveryGap(
+        sandbox.channel("swept"),
+        stage ->
+            new Race(
+                () -> stage.keep(open.apply(stage.path)),
+                () -> {
+                  cleanDrafts();
+                  stage.keep(open.apply(stage.path));
+                },
+                () -> {
+                  assertEquals(List.of(stage.path), files());
+                  assertEquals(2, attached(stage), "Ends in the file");
+                }));
+  }
+
+  @ParameterizedTest
+  @MethodSource("kinds")
+  void anOpenerThatDiesKeepsNoSeat(Function<Path, AutoCloseable> open) {
+    Sweep.run(
+        sandbox.channel("swept"),
+        Fate.DIES,
+        Access::isCrashPoint,
+        stage -> {
+          stage.keep(open.apply(stage.path));
+          return new Scene(
+              () -> open.apply(stage.path).close(),
+              () -> {},
+              () -> {},
+              () -> {
+                stage.keep(open.apply(stage.path));
+                assertEquals(2, attached(stage), "Ends in the file");
+              });
+        });
+  }
+
+  private static long attached(Stage stage) {
+    try (Segment view = stage.view()) {
+      assertNotNull(view);
+      return IntStream.range(0, view.seats().used()).filter(view.seats()::isAttached).count();
+    }
+  }
+
+  private void cleanDrafts() throws IOException {
+    files().stream().filter(Creator::isDraft).forEach(Remover::removeDraft);
+  }
+
+  private List<Path> files() throws IOException {
+    try (Stream<Path> files = Files.list(sandbox.folder())) {
+      return files.toList();
+    }
+  }
+}
