@@ -124,13 +124,7 @@ final class BroadcastLayout implements Layout {
     Memory memory = segment.memory();
     Seats seats = segment.seats();
     long current = current(memory);
-    FrameWalk walk = new FrameWalk(memory, chunks);
-    if (walk.walk(current, offsetOf(current)) == FrameWalk.Stop.NONSENSE
-        && wasIntact(memory, current)) {
-      throw segment.damaged(
-          "the frame at offset " + walk.offset() + " has an impossible length or header");
-    }
-    long sent = walk.messages();
+    long sent = countSent(segment, current);
     long depth = 0;
     Map<Integer, Long> lags = new HashMap<>();
     Set<Integer> blocking = new HashSet<>();
@@ -148,5 +142,20 @@ final class BroadcastLayout implements Layout {
     // A lossy subscriber may lag by more than is left for it.
     long retained = sent - memory.getLongAcquire(offsetOf(oldestAt(announced(memory))));
     return new Reading(sent, Math.max(0, Math.min(depth, retained)), lags, blocking);
+  }
+
+  private long countSent(Segment segment, long current) {
+    Memory memory = segment.memory();
+    FrameWalk walk = new FrameWalk(memory, chunks);
+    FrameWalk.Stop stop = walk.walk(current, offsetOf(current));
+    if (!wasIntact(memory, current)) {
+      // The publisher lapped the walk. The start of its newest chunk is a later total still.
+      return memory.getLongAcquire(offsetOf(current(memory)));
+    }
+    if (stop == FrameWalk.Stop.NONSENSE) {
+      throw segment.damaged(
+          "the frame at offset " + walk.offset() + " has an impossible length or header");
+    }
+    return walk.messages();
   }
 }

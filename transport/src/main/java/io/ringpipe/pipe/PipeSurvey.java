@@ -59,9 +59,10 @@ record PipeSurvey(long readChunk, long lastChunk, FrameWalk walk, FrameWalk.Stop
     if (survey.stop == FrameWalk.Stop.NONSENSE && readChunk <= survey.lastChunk) {
       throw survey.impossibleFrame(segment);
     }
-    long sent = survey.walk.messages();
-    long depth =
-        readChunk > survey.lastChunk ? 0 : Math.max(0, sent - consumed(segment, layout, position));
+    long consumed = consumed(segment, layout, position);
+    // Reuse cuts a walk short, but then the reader is past all that it would have counted.
+    long sent = Math.max(survey.walk.messages(), consumed);
+    long depth = readChunk > survey.lastChunk ? 0 : sent - consumed;
     boolean full = depth > 0 && survey.lastChunk - readChunk >= layout.chunks.count() - 1;
     return new Reading(
         sent,

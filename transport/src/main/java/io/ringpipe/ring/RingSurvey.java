@@ -89,13 +89,15 @@ final class RingSurvey {
     Map<Integer, Long> lags = new HashMap<>();
     consumerSeats().forEach(seat -> lags.put(seat, 0L));
     Set<Integer> blocking = new HashSet<>();
+    // The producers' side first, so that what passes through meanwhile is not counted as waiting.
+    long claimed = writeIndex();
     long first = reuseIndex();
     long index = first;
     long oldestOpen = -1;
     int oldestOwner = Seats.NONE;
     long depth = 0;
     for (long run = run(index);
-        index - first < layout.slots && isTaken(run, index);
+        index < claimed && index - first < layout.slots && isTaken(run, index);
         index = Run.end(run, index), run = run(index)) {
       if (Run.isOpen(run)) {
         long unconsumed = countMessages(index + Run.consumed(run), Run.end(run, index));
@@ -108,7 +110,8 @@ final class RingSurvey {
         }
       }
     }
-    long claimed = writeIndex();
+    // If the ring lapped the walk, its runs were gone and it stopped short.
+    index = Math.max(index, takeHint());
     boolean full = claimed - (oldestOpen < 0 ? index : oldestOpen) >= layout.slots;
     long untaken = index;
     long end = index + Math.max(0, Math.min(layout.slots, claimed - index));
