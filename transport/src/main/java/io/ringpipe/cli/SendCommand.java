@@ -1,5 +1,7 @@
 package io.ringpipe.cli;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import io.ringpipe.NoSpaceException;
 import io.ringpipe.RingpipeException;
 import io.ringpipe.Sender;
@@ -22,12 +24,18 @@ final class SendCommand implements Callable<Integer> {
   @Option(names = "--framing", paramLabel = Framing.LABEL, description = Framing.HELP)
   private Framing framing = Framing.LINE;
 
+  private boolean begun;
+
   @Override
   public Integer call() throws IOException, InterruptedException {
     try (Sender sender = channel.describe("ringpipe send").sender()) {
       UnsafeBuffer view = new UnsafeBuffer(0, 0);
       Splitter.Sink sink =
           (bytes, offset, length) -> {
+            if (!begun && framing == Framing.LINE) {
+              warnOfOtherLineEnds(new String(bytes, offset, length, ISO_8859_1));
+            }
+            begun = true;
             view.wrap(bytes);
             sender.send(view, offset, length);
           };
@@ -42,6 +50,19 @@ final class SendCommand implements Callable<Integer> {
       }
     }
     return CommandLine.ExitCode.OK;
+  }
+
+  /** Takes the first line's bytes, one to a character. */
+  private static void warnOfOtherLineEnds(String line) {
+    if (line.startsWith("\u00ff\u00fe") || line.startsWith("\u00fe\u00ff")) {
+      Terminal.warn(
+          "send",
+          "the input looks like UTF-16, which line framing cuts inside characters. Convert it to UTF-8, or use --framing raw.");
+    } else if (line.stripTrailing().contains("\r")) {
+      Terminal.warn(
+          "send",
+          "line 1 has a CR inside it, and only LF ends a message. If CR ends your lines, convert it to LF.");
+    }
   }
 
   /** Keeps the reader from taking part of the input for all of it. */

@@ -27,10 +27,10 @@ final class Table<T> {
   private Table<T> column(String heading, Function<T, Object> cell, boolean right) {
     List<String> cells = new ArrayList<>(List.of(heading));
     items.forEach(item -> cells.add(Terminal.printable(cell.apply(item).toString())));
-    int width = cells.stream().mapToInt(String::length).max().orElseThrow();
+    int width = cells.stream().mapToInt(Terminal::width).max().orElseThrow();
     for (int line = 0; line < cells.size(); line++) {
       String text = cells.get(line);
-      String padding = " ".repeat(width - text.length());
+      String padding = " ".repeat(width - Terminal.width(text));
       lines.get(line).append(right ? padding + text : text + padding).append("  ");
     }
     return this;

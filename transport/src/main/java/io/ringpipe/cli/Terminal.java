@@ -15,6 +15,11 @@ final class Terminal {
   /** Characters that move the cursor, start an escape sequence, reorder a line or do not show. */
   private static final Pattern UNPRINTABLE = Pattern.compile("[\\p{Cc}\\p{Cf}\\p{Zl}\\p{Zp}]");
 
+  /** The common characters that take two columns: Chinese, Japanese and Korean ones, and emoji. */
+  private static final Pattern WIDE =
+      Pattern.compile(
+          "[\\p{IsIdeographic}\\x{3000}-\\x{30ff}\\x{ac00}-\\x{d7a3}\\x{1f300}-\\x{1faff}]");
+
   private static final OutputStream STDOUT = new FileOutputStream(FileDescriptor.out);
 
   private Terminal() {}
@@ -24,6 +29,11 @@ final class Terminal {
     return UNPRINTABLE
         .matcher(text)
         .replaceAll(found -> Matcher.quoteReplacement(spell(found.group())));
+  }
+
+  /** Returns about how many columns printable text takes. */
+  static int width(String text) {
+    return text.codePointCount(0, text.length()) + (int) WIDE.matcher(text).results().count();
   }
 
   static String spell(String characters) {

@@ -27,7 +27,10 @@ final class TextFormat {
         new StringBuilder(
             withTraffic(
                 names(report).right("SENT/S", status -> rate(report.rates().get(status.name())))));
-    report.unreadable().values().forEach(error -> text.append(Terminal.printable(error) + "\n"));
+    for (String error : report.unreadable().values()) {
+      // The folder is in the heading, and would push the cause off a narrow screen.
+      text.append(Terminal.printable(error.replace(report.folder() + "/", ""))).append('\n');
+    }
     List<Map.Entry<String, EndStatus>> ends =
         report.objects().stream()
             .flatMap(status -> status.ends().stream().map(end -> Map.entry(status.name(), end)))

@@ -7,6 +7,7 @@ import io.ringpipe.os.Os;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
 import java.nio.file.LinkOption;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
@@ -53,7 +54,14 @@ public final class Folder {
               + MAX_NAME_BYTES
               + " bytes, no slash, backslash or control character, and no leading dot.");
     }
-    return current().resolve(name);
+    Path folder = current();
+    try {
+      return folder.resolve(name);
+    } catch (InvalidPathException e) {
+      throw new IllegalArgumentException(
+          "\"" + name + "\" cannot be a file's name here. If it is not ASCII, set LC_ALL=C.UTF-8.",
+          e);
+    }
   }
 
   /** Returns a folder's regular files, sorted by name; none if it does not exist. */

@@ -1,5 +1,6 @@
 package io.ringpipe.cli;
 
+import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.junit.jupiter.api.Assertions.assertArrayEquals;
@@ -14,7 +15,6 @@ import io.ringpipe.pipe.PipeWriter;
 import io.ringpipe.testing.Await;
 import io.ringpipe.testing.Child;
 import io.ringpipe.testing.Puppet;
-import io.ringpipe.testing.Sandbox;
 import io.ringpipe.testing.Variant;
 import java.io.ByteArrayOutputStream;
 import java.io.File;
@@ -26,21 +26,11 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.Timeout;
-import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** Runs the commands as separate JVMs. */
-@Timeout(120)
-class SendAndRecvTest {
+class SendAndRecvTest extends CommandFixture {
   private static final Path DATA = Path.of("../../shared/data");
-
-  @RegisterExtension final Sandbox sandbox = new Sandbox();
-
-  private ProcessBuilder command(String line) {
-    return sandbox.java(List.of(), Main.class, line.split(" ", -1));
-  }
 
   private Child send(Path input, String options) throws IOException {
     return sandbox.start(command("send c " + options).redirectInput(input.toFile()));
@@ -57,14 +47,6 @@ class SendAndRecvTest {
 
   private String output() throws IOException {
     return Files.readString(sandbox.scratch("out"));
-  }
-
-  private static void assertExit(int code, Child child, String... inStderr) throws Exception {
-    assertEquals(code, child.exitCode(), child.stderr());
-    assertEquals(inStderr.length == 0, child.stderr().isEmpty(), child.stderr());
-    for (String part : inStderr) {
-      assertTrue(child.stderr().contains(part), child.stderr());
-    }
   }
 
   private byte[] pass(Path input, String options, boolean senderFirst) throws Exception {
@@ -101,6 +83,13 @@ class SendAndRecvTest {
     Path input = Files.write(sandbox.scratch("in"), text.toByteArray());
     text.write('\n');
     assertArrayEquals(text.toByteArray(), pass(input, "--capacity 1k", true));
+  }
+
+  @Test
+  void sendWarnsOfTextWhoseLinesDoNotEndInAnLfByte() throws Exception {
+    Path wide = Files.writeString(sandbox.scratch("wide"), "\ufeffa\r\nb\r\n", UTF_16LE);
+    assertExit(0, send(wide, "--kind ring"), "UTF-16", "--framing raw");
+    assertExit(0, send(file("a\rb\r"), "--kind ring"), "CR inside");
   }
 
   @Test
