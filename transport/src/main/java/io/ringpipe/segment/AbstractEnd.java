@@ -24,7 +24,6 @@ public abstract class AbstractEnd implements End {
 
   private final Doorbell ownDoorbell;
   private boolean hasHadPeer;
-  private long progressAtLastPatrol = -1;
 
   /** The segment must have its seat. */
   @SuppressWarnings("this-escape") // The waiter only keeps the reference.
@@ -64,11 +63,9 @@ public abstract class AbstractEnd implements End {
 
   private void patrolNow() {
     repair();
-    long progress = progress();
-    if (progress == progressAtLastPatrol && patrol.isPathCheckDue()) {
+    if (patrol.isPathCheckDue(progress())) {
       segment.requireStillAtPath();
     }
-    progressAtLastPatrol = progress;
   }
 
   /** Pauses a blocking call, or returns false if its time is up. */

@@ -7,15 +7,15 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 public final class Patrol {
   public static final long INTERVAL_NANOS = MILLISECONDS.toNanos(20);
 
-  /** Between one and two of the longest sleeps, so that a sleeper checks at every other waking. */
-  private static final long PATH_CHECK_INTERVAL_NANOS = MILLISECONDS.toNanos(50);
-
+  private static final long SLOWEST_PATH_CHECK_NANOS = MILLISECONDS.toNanos(1000);
   private static final int CALLS_PER_CLOCK_READ = 16;
   private static final long SPINNING_NANOS = MICROSECONDS.toNanos(4);
 
   private long lastPatrol = Clock.nanoTime() - INTERVAL_NANOS;
   private long lastClockRead = lastPatrol;
-  private long lastPathCheck = lastPatrol - PATH_CHECK_INTERVAL_NANOS;
+  private long lastPathCheck = lastPatrol;
+  private long stuckSince;
+  private long stuckAt = -1;
   private int callsToSkip;
 
   /** Tells whether it is time to look. A caller that spins is spared most reads of the clock. */
@@ -39,9 +39,18 @@ public final class Patrol {
     return true;
   }
 
-  /** Tells whether the current patrol should also check that the file is still there. */
-  boolean isPathCheckDue() {
-    if (lastPatrol - lastPathCheck < PATH_CHECK_INTERVAL_NANOS) {
+  /**
+   * Tells whether the current patrol should also check that the file is still there. That is most
+   * of an idle patrol's cost, so it is done only without progress, and ever more rarely.
+   */
+  boolean isPathCheckDue(long progress) {
+    if (progress != stuckAt) {
+      stuckAt = progress;
+      stuckSince = lastPatrol;
+      return false;
+    }
+    long interval = Math.min(SLOWEST_PATH_CHECK_NANOS, (lastPatrol - stuckSince) / 2);
+    if (lastPatrol - lastPathCheck < interval) {
       return false;
     }
     lastPathCheck = lastPatrol;

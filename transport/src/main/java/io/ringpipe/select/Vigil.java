@@ -21,6 +21,12 @@ final class Vigil {
   private static final long SPIN_NANOS = MICROSECONDS.toNanos(10);
   private static final long YIELD_NANOS = MICROSECONDS.toNanos(50);
 
+  /**
+   * Waking is most of an idle set's cost, so it sleeps longer than one end does. With the interval
+   * between patrols, this still notices a death within 100 ms.
+   */
+  private static final long LONGEST_SLEEP_NANOS = MILLISECONDS.toNanos(70);
+
   /** Polling many receivers is dear, so it slows down: to a tenth of the wait so far, or this. */
   private static final long SLOWEST_POLL_NANOS = MILLISECONDS.toNanos(10);
 
@@ -90,7 +96,7 @@ final class Vigil {
       long nanos =
           now - raisedAt < Sleeper.FIRST_SLEEP_NANOS
               ? Sleeper.FIRST_SLEEP_NANOS
-              : hasPortablePeer() ? pollNanos : Sleeper.LONGEST_SLEEP_NANOS;
+              : hasPortablePeer() ? pollNanos : LONGEST_SLEEP_NANOS;
       if (!group.await(Math.min(left, nanos))) {
         futexes = null;
       }
