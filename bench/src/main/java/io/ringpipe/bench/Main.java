@@ -4,6 +4,7 @@ import io.ringpipe.bench.classic.ClassicCommand;
 import io.ringpipe.bench.compare.CompareCommand;
 import io.ringpipe.bench.locks.LocksCommand;
 import io.ringpipe.bench.run.RunCommand;
+import io.ringpipe.bench.soak.SoakCommand;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 
@@ -19,6 +20,7 @@ import picocli.CommandLine.Command;
       ClassicCommand.class,
       LocksCommand.class,
       CompareCommand.class,
+      SoakCommand.class,
     })
 public final class Main {
   private Main() {}
