@@ -12,6 +12,12 @@ import picocli.CommandLine.Command;
     mixinStandardHelpOptions = true,
     scope = CommandLine.ScopeType.INHERIT,
     subcommands = {
+      Hello.class,
+      WorkerPool.class,
+      RequestReply.class,
+      SbeTrades.class,
+      CountingAgent.Launcher.class,
+      VirtualThreads.class,
       CommandLine.HelpCommand.class,
     })
 public final class Main {
