@@ -1,6 +1,7 @@
 package io.ringpipe.examples;
 
 import io.ringpipe.RingpipeException;
+import io.ringpipe.examples.marketdata.MarketDataCommand;
 import java.io.IOException;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -18,6 +19,7 @@ import picocli.CommandLine.Command;
       SbeTrades.class,
       CountingAgent.Launcher.class,
       VirtualThreads.class,
+      MarketDataCommand.class,
       CommandLine.HelpCommand.class,
     })
 public final class Main {

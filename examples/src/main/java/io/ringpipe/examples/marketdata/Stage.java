@@ -1,0 +1,52 @@
+package io.ringpipe.examples.marketdata;
+
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+
+/** Owns the files and processes of a run, and removes them at its end or on Ctrl-C. */
+final class Stage implements AutoCloseable {
+  private final Channels channels = new Channels("market-data-" + ProcessHandle.current().pid());
+  private final List<StrategyProcess> processes = new ArrayList<>();
+  private boolean closed;
+
+  Stage() {
+    Runtime.getRuntime().addShutdownHook(new Thread(this::close, "clear-up"));
+  }
+
+  synchronized Feed openFeed() throws IOException {
+    requireOpen();
+    // A run with the same process id may have lost all its processes at once.
+    channels.delete();
+    return new Feed(channels);
+  }
+
+  synchronized StrategyProcess start(String name, boolean slow) throws IOException {
+    requireOpen();
+    StrategyProcess process = new StrategyProcess(channels, name, slow);
+    processes.add(process);
+    return process;
+  }
+
+  private void requireOpen() throws IOException {
+    if (closed) {
+      throw new IOException("The run was interrupted.");
+    }
+  }
+
+  synchronized boolean isClosed() {
+    return closed;
+  }
+
+  @Override
+  public synchronized void close() {
+    closed = true;
+    // The processes go first, since one that is still opening would create the files again.
+    processes.forEach(StrategyProcess::kill);
+    try {
+      channels.delete();
+    } catch (IOException e) {
+      System.err.println("Could not remove " + e.getMessage());
+    }
+  }
+}

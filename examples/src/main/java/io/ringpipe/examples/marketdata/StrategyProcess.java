@@ -1,0 +1,92 @@
+package io.ringpipe.examples.marketdata;
+
+import java.io.DataInputStream;
+import java.io.IOException;
+import java.lang.ProcessBuilder.Redirect;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+
+/** The feed's side of a {@link StrategyMain}. */
+final class StrategyProcess {
+  private static final List<String> FLAGS =
+      List.of(
+          "--add-opens=java.base/jdk.internal.misc=ALL-UNNAMED",
+          "--enable-native-access=ALL-UNNAMED",
+          "-Xmx64m",
+          "-XX:-UsePerfData",
+          // Five or six JVMs start at once, maybe on two cores, and run for seconds.
+          "-XX:TieredStopAtLevel=1",
+          // Standard output carries the report.
+          "-Xlog:disable",
+          "-Xlog:all=warning:stderr");
+
+  private final String name;
+  private final Process process;
+  private final DataInputStream fromChild;
+
+  StrategyProcess(Channels channels, String name, boolean slow) throws IOException {
+    this.name = name;
+    List<String> command = new ArrayList<>();
+    command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
+    command.addAll(FLAGS);
+    for (String property : System.getProperties().stringPropertyNames()) {
+      if (property.startsWith("ringpipe.") || property.startsWith("jna.")) {
+        command.add("-D" + property + "=" + System.getProperty(property));
+      }
+    }
+    command.addAll(List.of("-cp", System.getProperty("java.class.path")));
+    command.addAll(List.of(StrategyMain.class.getName(), channels.name(), name, "" + slow));
+    process = new ProcessBuilder(command).redirectError(Redirect.INHERIT).start();
+    fromChild = new DataInputStream(process.getInputStream());
+  }
+
+  String name() {
+    return name;
+  }
+
+  long pid() {
+    return process.pid();
+  }
+
+  /** Waits until the JVM has started. */
+  void awaitReady() throws IOException {
+    awaitSignal();
+  }
+
+  /** Makes it subscribe, and waits until it has. */
+  void join() throws IOException {
+    try {
+      process.getOutputStream().write(StrategyMain.SIGNAL);
+      process.getOutputStream().flush();
+    } catch (IOException e) {
+      throw endedEarly();
+    }
+    awaitSignal();
+  }
+
+  private void awaitSignal() throws IOException {
+    if (fromChild.read() != StrategyMain.SIGNAL) {
+      throw endedEarly();
+    }
+  }
+
+  Report awaitReport() throws IOException {
+    try {
+      return Report.readFrom(fromChild);
+    } catch (IOException e) {
+      throw endedEarly();
+    }
+  }
+
+  private IOException endedEarly() {
+    kill();
+    return new IOException(
+        "The subscriber " + name + " ended early, with status " + process.exitValue() + ".");
+  }
+
+  /** Sends SIGKILL, and waits until the process is gone. */
+  void kill() {
+    process.destroyForcibly().onExit().join();
+  }
+}

@@ -1,0 +1,96 @@
+package io.ringpipe.examples.marketdata;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertNotEquals;
+import static org.junit.jupiter.api.Assertions.assertThrows;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import com.sun.management.ThreadMXBean;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.lang.management.ManagementFactory;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class ItchReaderTest {
+  private static ItchFormatException refusal(byte[] file, String finding) {
+    ItchFormatException refusal = assertThrows(ItchFormatException.class, () -> Tapes.read(file));
+    assertTrue(refusal.getMessage().contains(finding), refusal.getMessage());
+    return refusal;
+  }
+
+  @Test
+  void theSeedDecidesTheMessages() throws IOException {
+    assertEquals(Tapes.generate(1, 100), Tapes.generate(1, 100));
+    assertNotEquals(Tapes.generate(1, 100), Tapes.generate(2, 100));
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void plainAndGzipGiveTheSameMessages(boolean fillPrefixes) throws IOException {
+    List<ByteBuffer> messages = Tapes.generate(1, 2000);
+    byte[] file = Tapes.write(messages, fillPrefixes);
+    assertEquals(messages, Tapes.read(file));
+    assertEquals(messages, Tapes.read(Tapes.gzip(file)));
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void aCutAnywhereInAMessageNamesItsOffset(boolean fillPrefixes) throws IOException {
+    List<ByteBuffer> messages = Tapes.generate(1, 20);
+    byte[] file = Tapes.write(messages, fillPrefixes);
+    int start = 0;
+    for (ByteBuffer message : messages) {
+      int end = start + 2 + message.remaining();
+      for (int cut = start + 1; cut < end; cut++) {
+        refusal(Arrays.copyOf(file, cut), "byte offset " + start + ": truncated");
+      }
+      start = end;
+    }
+  }
+
+  @Test
+  void cutOrDamagedGzipIsRefused() throws IOException {
+    byte[] file = Tapes.gzip(Tapes.write(Tapes.generate(1, 20), true));
+    for (int cut = 2; cut < file.length; cut++) {
+      refusal(Arrays.copyOf(file, cut), "truncated within its first " + cut + " bytes");
+    }
+    file[file.length - 8] ^= 1;
+    refusal(file, "after decompression: the gzip data is damaged");
+  }
+
+  @Test
+  void foreignBytesAreRefusedWhereTheyStart() throws IOException {
+    refusal(new byte[0], "byte offset 0: the file is empty");
+    refusal(new byte[100], "byte offset 0: not ITCH 5.0, which has no message type 0x00");
+    refusal("AAPL,585.33\n".getBytes(US_ASCII), "byte offset 0: not ITCH 5.0");
+
+    byte[] file = Tapes.write(Tapes.generate(1, 20), true);
+    file[41 + 1]--;
+    refusal(file, "byte offset 41: not ITCH 5.0: a message of type R has a length of 38");
+    assertEquals(41, refusal(Tapes.gzip(file), "after decompression").offset);
+  }
+
+  @Test
+  void memoryDoesNotGrowWithTheFile() throws IOException {
+    byte[] file = Tapes.gzip(Tapes.write(Tapes.generate(1, 50_000), true));
+    ThreadMXBean threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
+    byte[] message = new byte[Itch.MAX_LENGTH];
+    try (ItchReader reader = new ItchReader("tape", new ByteArrayInputStream(file), file.length)) {
+      assertTrue(reader.progress() < 0.1);
+      long before = threads.getCurrentThreadAllocatedBytes();
+      int count = 0;
+      while (reader.next(message) > 0) {
+        count++;
+      }
+      assertTrue(threads.getCurrentThreadAllocatedBytes() - before < count, "A byte per message");
+      assertEquals(50_000, count);
+      assertEquals(1, reader.progress());
+    }
+  }
+}
