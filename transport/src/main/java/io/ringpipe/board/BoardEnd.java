@@ -30,7 +30,7 @@ abstract class BoardEnd implements End {
   }
 
   /** Reports an impossible value, unless it came from the pages that a close put in place. */
-  private RingpipeException damaged(String finding) {
+  final RingpipeException damaged(String finding) {
     lifecycle.requireOpen();
     return segment.damaged(finding);
   }

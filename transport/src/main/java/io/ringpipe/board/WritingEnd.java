@@ -90,6 +90,9 @@ final class WritingEnd extends BoardEnd implements BoardWriter {
     try {
       int slot = index.find(key, null);
       if (slot != Index.NONE) {
+        if (freeCount == freeSlots.length) {
+          throw damaged("slot " + slot + " holds key " + key + ", though every slot is free");
+        }
         change(slot, key, 0, null, 0, Slots.VACANT);
         index.unlink(key, slot);
         freeSlots[freeCount++] = slot;
