@@ -60,6 +60,12 @@
       <scope>test</scope>
     </dependency>
     <dependency>
+      <groupId>net.jqwik</groupId>
+      <artifactId>jqwik</artifactId>
+      <version>1.9.3</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>org.openjdk.jcstress</groupId>
       <artifactId>jcstress-core</artifactId>
       <version>${jcstress.version}</version>
@@ -147,7 +153,7 @@
                   <!-- jcstress hands its own JVM's flags on to the JVMs that it forks. -->
                   <commandlineArgs>
                     ${test.jvm.flags} -classpath %classpath org.openjdk.jcstress.Main
-                    -t "${jcstress.tests}" -f 1 -fsm 1 -sc false -iters 3 -time ${jcstress.iteration.millis}
+                    -t "${jcstress.tests}" -f 1 -fsm 1 -sc false -strideCount 4 -iters 3 -time ${jcstress.iteration.millis}
                   </commandlineArgs>
                 </configuration>
               </execution>
