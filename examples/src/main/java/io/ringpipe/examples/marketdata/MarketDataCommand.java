@@ -97,6 +97,8 @@ public final class MarketDataCommand implements Callable<Integer> {
     try (Feed feed = stage.openFeed();
         ProgressLine progressLine =
             new ProgressLine(spec.commandLine().getErr(), ProgressLine.stderrIsTerminal())) {
+      // After Ctrl-C, the shell's prompt starts on an empty line.
+      Runtime.getRuntime().addShutdownHook(new Thread(progressLine::close));
       Script script = new Script(stage, kill, progressLine);
       script.playUpTo(0, 0);
       long start = System.nanoTime();

@@ -14,7 +14,7 @@ final class ProgressLine implements AutoCloseable {
   private static final String ERASE = "\r\033[K";
 
   private final PrintWriter err;
-  private final boolean terminal;
+  private boolean terminal;
   private long shownAt = System.nanoTime() - INTERVAL_NANOS;
 
   ProgressLine(PrintWriter err, boolean terminal) {
@@ -34,23 +34,29 @@ final class ProgressLine implements AutoCloseable {
     }
   }
 
-  void update(long messages, double fraction) {
+  synchronized void update(long messages, double fraction) {
     if (terminal && System.nanoTime() - shownAt >= INTERVAL_NANOS) {
       shownAt = System.nanoTime();
-      err.printf(Locale.ROOT, "%s%,d messages", ERASE, messages);
+      err.printf(Locale.ROOT, "%s%,d sent", ERASE, messages);
       err.print(fraction > 0 ? ", " + (int) (100 * fraction) + "%" : "");
       err.flush();
     }
   }
 
-  void say(String line) {
-    close();
+  synchronized void say(String line) {
+    erase();
     err.println(line);
     err.flush();
   }
 
+  /** Erases the line for good, also if another thread goes on updating it. */
   @Override
-  public void close() {
+  public synchronized void close() {
+    erase();
+    terminal = false;
+  }
+
+  private void erase() {
     if (terminal) {
       err.print(ERASE);
       err.flush();

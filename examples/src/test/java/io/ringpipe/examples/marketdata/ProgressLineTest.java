@@ -18,7 +18,7 @@ class ProgressLineTest {
 
   @Test
   void onlyATerminalShowsProgress() {
-    assertEquals("<erase>1,234 messages, 50%<erase>news\n<erase>", output(true));
+    assertEquals("<erase>1,234 sent, 50%<erase>news\n<erase>", output(true));
     assertEquals("news\n", output(false));
   }
 }
