@@ -71,6 +71,17 @@ final class ChannelOptions {
     return channel.label(label);
   }
 
+  /** Applies {@code --lossy}. */
+  static Channel<?> lossy(Channel<?> channel) {
+    if (channel instanceof Broadcast broadcast) {
+      return broadcast.lossy(true);
+    }
+    throw new IllegalArgumentException(
+        "--lossy is for a broadcast, not for "
+            + channel
+            + ". Add --kind broadcast, or leave it out.");
+  }
+
   private ChannelKind kindOfFile() {
     try (Segment file = Opener.view(Settings.named(name))) {
       Kind found = file == null ? Kind.PIPE : file.shape().kind();

@@ -25,6 +25,7 @@ import picocli.CommandLine.Command;
       RmCommand.class,
       CleanCommand.class,
       PingCommand.class,
+      BridgeCommand.class,
     })
 public final class Main {
   private Main() {}

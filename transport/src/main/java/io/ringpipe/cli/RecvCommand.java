@@ -5,7 +5,6 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.ringpipe.Channel;
 import io.ringpipe.Receiver;
-import io.ringpipe.broadcast.Broadcast;
 import io.ringpipe.pipe.PipeReader;
 import io.ringpipe.segment.Settings;
 import java.io.FileDescriptor;
@@ -70,16 +69,7 @@ final class RecvCommand implements Callable<Integer> {
 
   private Channel<?> describe() {
     Channel<?> channel = options.describe("ringpipe recv");
-    if (!lossy) {
-      return channel;
-    }
-    if (channel instanceof Broadcast broadcast) {
-      return broadcast.lossy(true);
-    }
-    throw new IllegalArgumentException(
-        "--lossy is for a broadcast, not for "
-            + channel
-            + ". Add --kind broadcast, or leave it out.");
+    return lossy ? ChannelOptions.lossy(channel) : channel;
   }
 
   private void copy(Receiver receiver, MessageOutput out, long wanted)

@@ -1,0 +1,53 @@
+package io.ringpipe.bridge;
+
+import io.ringpipe.Channel;
+import io.ringpipe.UnsupportedEnvironmentException;
+import java.net.InetSocketAddress;
+import java.nio.file.Path;
+import java.util.function.Consumer;
+
+/**
+ * An immutable description of one half of a link: a bridge out drains a channel, and a bridge in
+ * feeds a channel on another host. Order, types and back-pressure carry across, and so do a pipe's
+ * batches and stream marks. The link is neither encrypted nor authenticated.
+ *
+ * <p>A message is consumed only once it is in the far channel, so no failure of a bridge or of the
+ * network loses one from a pipe or ring. Whatever a restart may repeat, or miss of a broadcast, is
+ * reported as a {@link Notice}.
+ *
+ * <pre>{@code
+ * InetSocketAddress address = new InetSocketAddress("10.0.0.2", 40123);
+ * Relay out = Bridge.out(Pipe.named("orders"), address).start(System.err::println); // on one host
+ * Relay in = Bridge.in(Pipe.named("orders"), address).start(System.err::println);   // on 10.0.0.2
+ * }</pre>
+ */
+public interface Bridge {
+  /** Describes a bridge out, which binds the local address that leads to the bridge in. */
+  static Bridge out(Channel<?> source, InetSocketAddress to) {
+    return new BridgeDescription(source, Addresses.requireDestination(to), null, null);
+  }
+
+  /** Describes a bridge out that binds {@code local}, whose port may be 0, for its receipts. */
+  static Bridge out(Channel<?> source, InetSocketAddress to, InetSocketAddress local) {
+    return new BridgeDescription(
+        source, Addresses.requireDestination(to), Addresses.requireResolved(local), null);
+  }
+
+  /** Describes a bridge in. It serves one bridge out at a time: the last to connect. */
+  static Bridge in(Channel<?> destination, InetSocketAddress listen) {
+    return new BridgeDescription(destination, null, Addresses.requirePort(listen), null);
+  }
+
+  /** Uses the Aeron media driver that runs in this folder. By default one is embedded. */
+  Bridge driver(Path aeronFolder);
+
+  /**
+   * Opens the channel, binds the address and starts a thread that relays. The other half may start
+   * before or after.
+   *
+   * @param listener is called on that thread, and holds it up until it returns
+   * @throws BridgeException if the address cannot be bound, or the media driver does not answer
+   * @throws UnsupportedEnvironmentException if Aeron is not on the class path
+   */
+  Relay start(Consumer<? super Notice> listener);
+}

@@ -1,0 +1,112 @@
+package io.ringpipe.bridge;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import io.aeron.ExclusivePublication;
+import io.aeron.Image;
+import io.aeron.logbuffer.FragmentHandler;
+import org.agrona.ExpandableArrayBuffer;
+import org.agrona.concurrent.UnsafeBuffer;
+
+/** A bridge in's side of one connection: it joins frames into records, and sends receipts. */
+final class Connection implements AutoCloseable {
+  private static final long HEARTBEAT_NANOS = MILLISECONDS.toNanos(200);
+  private static final int FRAME_LIMIT = 32;
+  private static final int MAX_FRAME_BYTES = 1 << 16;
+
+  final Image image;
+  private final long id;
+  private final long epoch;
+  private final ExclusivePublication receipts;
+  private final Sink sink;
+  private final UnsafeBuffer receipt = new UnsafeBuffer(new byte[Receipt.LENGTH]);
+  private final ExpandableArrayBuffer bytes = new ExpandableArrayBuffer();
+  private int head;
+  private int tail;
+  private final FragmentHandler appender =
+      (buffer, offset, length, header) -> {
+        bytes.putBytes(tail, buffer, offset, length);
+        tail += length;
+      };
+
+  private boolean garbled;
+  private long toldPosition = -1;
+  private long toldState;
+  private long toldAtNanos;
+
+  Connection(Image image, long id, long epoch, ExclusivePublication receipts, Sink sink) {
+    this.image = image;
+    this.id = id;
+    this.epoch = epoch;
+    this.receipts = receipts;
+    this.sink = sink;
+  }
+
+  /** Feeds the sink. While that is full, no frame is read, and so Aeron holds the sender back. */
+  int deliver() throws InterruptedException {
+    int work = hasWholeRecord() ? 0 : readFrames();
+    while (hasWholeRecord() && sink.offer(bytes, head)) {
+      head += Records.HEADER_LENGTH + Records.length(bytes, head);
+      work++;
+    }
+    return work;
+  }
+
+  private int readFrames() {
+    if (head > 0) {
+      System.arraycopy(bytes.byteArray(), head, bytes.byteArray(), 0, tail - head);
+      tail -= head;
+      head = 0;
+    }
+    // Grown here, since Aeron's poll would swallow a failure and skip the frame.
+    bytes.checkLimit(tail + FRAME_LIMIT * Math.min(MAX_FRAME_BYTES, image.mtuLength()));
+    return image.poll(appender, FRAME_LIMIT);
+  }
+
+  private boolean hasWholeRecord() {
+    if (tail - head < Records.HEADER_LENGTH) {
+      return false;
+    }
+    int kind = Records.kind(bytes, head);
+    int length = Records.length(bytes, head);
+    garbled = !Records.isWellFormed(kind, length);
+    if (!garbled && Records.isMessage(kind)) {
+      sink.requireFits(length);
+    }
+    return !garbled && tail - head - Records.HEADER_LENGTH >= length;
+  }
+
+  boolean isGarbled() {
+    return garbled;
+  }
+
+  /** Sends a receipt if there is news, or a heartbeat is due. */
+  void tell(long state, long nowNanos) {
+    long position = sink.flush();
+    if (position != toldPosition
+        || state != toldState
+        || nowNanos - toldAtNanos >= HEARTBEAT_NANOS) {
+      Receipt.encode(receipt, id, epoch, position, sink.place(), state);
+      if (receipts.offer(receipt) > 0) {
+        toldPosition = position;
+        toldState = state;
+        toldAtNanos = nowNanos;
+      }
+    }
+  }
+
+  /** Tells whether the bridge out has closed the connection, or has long been silent. */
+  boolean isOver() {
+    return image.isClosed() || image.isEndOfStream();
+  }
+
+  boolean isHeard() {
+    return receipts.isConnected();
+  }
+
+  @Override
+  public void close() {
+    receipts.close();
+    sink.dropOpenBatch();
+  }
+}
