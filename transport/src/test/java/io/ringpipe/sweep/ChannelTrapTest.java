@@ -7,10 +7,12 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.ringpipe.sweep.Sweep.Race;
+import io.ringpipe.sweep.Sweep.Scene;
 import io.ringpipe.testing.Sandbox;
 import io.ringpipe.testing.Variant;
 import java.io.IOException;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Function;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -57,6 +59,19 @@ class ChannelTrapTest {
               },
               () -> world.fill(writer),
               world::settle);
+        });
+  }
+
+  @Test
+  void aPipesReaderThatDiesWhileConsumingItsLastMessagesLeavesNoChunkHeld() {
+    Sweep.everyFate(
+        sandbox.channel("trap"),
+        stage -> {
+          World world = new World(stage, Variant.PIPE, 2);
+          send(world.openSender(), 2);
+          Receiving reader = world.openReceiver();
+          assertEquals(2, reader.answer(DEFER, DEFER));
+          return new Scene(reader::consumeDeferred, reader::die, () -> {}, world::settle);
         });
   }
 
@@ -157,10 +172,18 @@ class ChannelTrapTest {
           Receiving second = world.openReceiver();
           Receiving dead = world.openReceiver();
           dead.answer(DEFER, DEFER);
+          // Both catch up, so that their next polls are stuck, and patrol.
+          assertEquals(0, first.poll(1) + second.poll(1));
           dead.die();
           world.stage.makePatrolsDue();
+          AtomicInteger adopted = new AtomicInteger();
           return new Race(
-              () -> first.answer(DEFER, DEFER), () -> second.answer(DEFER, DEFER), world::settle);
+              () -> adopted.addAndGet(first.answer(DEFER, DEFER)),
+              () -> adopted.addAndGet(second.answer(DEFER, DEFER)),
+              () -> {
+                assertEquals(2, adopted.get(), "Messages adopted");
+                world.settle();
+              });
         });
   }
 

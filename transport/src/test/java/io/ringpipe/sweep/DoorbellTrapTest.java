@@ -16,13 +16,14 @@ import io.ringpipe.testing.Await;
 import io.ringpipe.testing.Background;
 import io.ringpipe.testing.Sandbox;
 import io.ringpipe.testing.Variant;
+import java.io.IOException;
 import java.util.concurrent.Callable;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
-/** The ways in which a wake-up could be lost. These sleeps are real. */
+/** The ways in which a wake-up could be lost. */
 class DoorbellTrapTest {
   @RegisterExtension final Sandbox sandbox = new Sandbox();
 
@@ -90,6 +91,37 @@ class DoorbellTrapTest {
           .kill();
       Actor.posthumously(receiver);
       assertNotNull(claimed.result());
+    }
+  }
+
+  /** Sleeps are timed, so without these rings everything would work, only late. */
+  @ParameterizedTest
+  @EnumSource(names = {"RING", "RING_IN_ORDER"})
+  void skippingADeadClaimRingsForTheMessagesBehindIt(Variant variant) throws IOException {
+    try (Stage stage = new Stage(sandbox.channel("bell"))) {
+      World world = new World(stage, variant, 4);
+      Sending dead = world.openSender();
+      assertTrue(dead.claim(Message.MAX_LENGTH));
+      assertTrue(world.openSender().send(Message.MAX_LENGTH));
+      Receiving repairer = world.openReceiver();
+      world.openReceiver().pollOrNap(1);
+      dead.die();
+      stage.makePatrolsDue();
+      stage.actor(() -> repairer.poll(1)).stopAfter(Access.storeTo(Hooks.DATA_DOORBELL_OFFSET));
+    }
+  }
+
+  @Test
+  void unlockingRingsForThoseWhoWaitForTheMutex() throws Exception {
+    try (Stage stage = new Stage(sandbox.channel("bell"))) {
+      LockWorld world = new LockWorld(stage, LockWorld.Kind.MUTEX);
+      LockWorld.User owner = world.openUser();
+      Actor holding = stage.actor(owner::lockAndAdd).stopAfter(Access.USER_CODE::equals);
+      // The only store of a thread that finds the mutex taken is its raising of the doorbell.
+      Actor waiting = stage.actor(world.openUser()::lockAndAdd).stopAfter(Access::isCrashPoint);
+      holding.stopAfter(Access.storeTo(waiting.last().offset())).finish();
+      waiting.finish();
+      assertEquals(2, world.count());
     }
   }
 

@@ -114,11 +114,16 @@ final class World {
    * that is due and then the channel's whole room.
    */
   void settle() {
-    if (receivers.stream().noneMatch(Participant::isOpen)) {
-      openReceiver();
-    }
     Sending sender =
         senders.stream().filter(Participant::isOpen).findFirst().orElseGet(this::openSender);
+    if (receivers.stream().noneMatch(Participant::isOpen)) {
+      // First, since a newcomer would do the publisher's repair for it by taking the seat.
+      for (int sent = 0; variant.isBroadcast() && sent <= places; sent++) {
+        stage.makePatrolsDue();
+        assertTrue(sender.send(Message.MAX_LENGTH), "A subscriber that is gone still holds");
+      }
+      openReceiver();
+    }
     if (variant == Variant.PIPE) {
       sender.flush();
       while (sender.hasOpenBatch()) {
