@@ -19,6 +19,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.function.BiFunction;
 import java.util.function.Function;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.function.Executable;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -83,6 +84,45 @@ class CloseTrapTest {
           }
           straggler.close();
           straggler.world.settle();
+        });
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void aStragglingOwnerKeepsItsLockAndLeavesNoNotice(LockWorld.Kind kind) {
+    Sweep.inEveryGap(
+        sandbox.channel("closed"),
+        stage -> {
+          LockWorld world = new LockWorld(stage, kind);
+          LockWorld.User user = world.openUser();
+          return new Race(
+              unlessClosed(user::lockAndAdd),
+              user::closeFromOutside,
+              () -> {
+                try (Segment view = stage.view()) {
+                  assertFalse(view.seats().isAttached(0), "The end outlasts its owner");
+                }
+                world.settle();
+              });
+        });
+  }
+
+  @Test
+  void aStragglingChangeOfABoardIsMadeWhollyOrNotAtAll() {
+    Sweep.inEveryGap(
+        sandbox.channel("closed"),
+        stage -> {
+          BoardWorld world = new BoardWorld(stage);
+          BoardWorld.Writer writer = world.newWriter().open();
+          writer.put(0);
+          return new Race(
+              unlessClosed(
+                  () -> {
+                    writer.put(1);
+                    writer.remove(0);
+                  }),
+              writer::close,
+              world::settle);
         });
   }
 

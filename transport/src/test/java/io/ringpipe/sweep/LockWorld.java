@@ -178,6 +178,11 @@ final class LockWorld {
       mayTell = told;
     }
 
+    /** Closes as another thread of the process would, which leaves an owner its hold. */
+    void closeFromOutside() {
+      lock.close();
+    }
+
     void close() {
       gone();
       lock.close();
