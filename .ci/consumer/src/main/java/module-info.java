@@ -1,0 +1,3 @@
+module hello {
+  requires io.ringpipe;
+}
