@@ -22,6 +22,10 @@ public final class Hooks {
         };
   }
 
+  public static void makePatrolDue(AbstractEnd end) {
+    end.patrol.makeDue();
+  }
+
   public static void uninstall() {
     Memory.factory = Memory::new;
     Clock.current = new Clock();

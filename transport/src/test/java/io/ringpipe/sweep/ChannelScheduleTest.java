@@ -52,7 +52,8 @@ class ChannelScheduleTest {
 
   private static Scheduler.Play play(Variant variant) {
     return (stage, random, scheduler) -> {
-      World world = new World(stage, variant, 2 << random.nextInt(3));
+      stage.patrolsTakeTime = random.nextInt(4) == 0;
+      World world = new World(stage, variant, 2 << random.nextInt(variant.isRing() ? 5 : 3));
       Supplier<Life> sender = () -> senderLife(world, random.split());
       Supplier<Life> receiver = () -> receiverLife(world, random.split());
       List<Supplier<Life>> cast = new ArrayList<>(List.of(sender, receiver));
@@ -93,7 +94,10 @@ class ChannelScheduleTest {
 
   private static void send(Sending sender, SplittableRandom random) {
     int choice = random.nextInt(30);
-    if (choice < 18) {
+    if (choice < 6 && sender.world.variant.isRing()) {
+      // Consumers take long runs only from a backlog.
+      sender.world.fill(sender);
+    } else if (choice < 18) {
       sender.send(anyLength(random));
     } else if (choice < 20) {
       sender.sendOrNap(anyLength(random));

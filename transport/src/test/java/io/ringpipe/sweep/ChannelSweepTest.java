@@ -80,6 +80,7 @@ class ChannelSweepTest {
           fate,
           points,
           stage -> {
+            stage.patrolsTakeTime = false;
             World world = new World(stage, variant, places);
             Operation.Act act = operation.prepare().apply(world, bringTo(level, world));
             stage.makePatrolsDue();

@@ -188,6 +188,26 @@ class ChannelTrapTest {
   }
 
   @Test
+  void theUnstartedRestOfALongRunIsFlaggedIfItIsAdoptedOutOfOrder() {
+    Sweep.run(
+        sandbox.channel("trap"),
+        Sweep.Fate.DIES,
+        Access::isCrashPoint,
+        stage -> {
+          stage.patrolsTakeTime = false;
+          World world = new World(stage, Variant.RING, 8);
+          Sending producer = world.openSender();
+          Receiving victim = world.openReceiver();
+          // A consumer earns long runs by being quick.
+          world.fill(producer);
+          world.drain();
+          world.fill(producer);
+          world.openReceiver();
+          return new Scene(() -> victim.poll(4), victim::die, () -> {}, world::settle);
+        });
+  }
+
+  @Test
   void producersDoNotReuseAnOpenRunBecauseLaterOnesAreFinished() {
     inEveryGap(
         Variant.RING,
@@ -233,6 +253,18 @@ class ChannelTrapTest {
                 }
               },
               world::settle);
+        });
+  }
+
+  @Test
+  void aSubscriberThatIsLappedAgainWhileSkippingCountsItsLossesExactly() {
+    atEveryPair(
+        Variant.BROADCAST_LOSSY,
+        world -> {
+          Sending publisher = lapAlmost(world);
+          send(publisher, 1);
+          return new Race(
+              () -> world.receivers.get(0).poll(1), () -> send(publisher, 1), world::settle);
         });
   }
 

@@ -28,6 +28,7 @@ final class Receiving extends Participant<Receiver> {
   long start = NEXT;
 
   boolean lossy;
+  boolean hasEverDeferred;
 
   private Model.Reception reception;
   private boolean inCall;
@@ -138,6 +139,7 @@ final class Receiving extends Participant<Receiver> {
     buffer.getBytes(offset, bytes);
     assertArrayEquals(message.bytes, bytes, () -> message + " changed under its handler");
     reception.answered(message, answer);
+    hasEverDeferred |= answer == Action.DEFER;
     if (answer == null) {
       throw new HandlerFailure();
     }

@@ -1,5 +1,6 @@
 package io.ringpipe.sweep;
 
+import io.ringpipe.segment.AbstractEnd;
 import io.ringpipe.segment.Hooks;
 import io.ringpipe.segment.Opener;
 import io.ringpipe.segment.Patrol;
@@ -33,6 +34,9 @@ final class Stage implements AutoCloseable {
   /** Whether sleeps on files opened from now on are real. Otherwise each ends at once. */
   boolean sleeps;
 
+  /** Whether time jumps to the next patrol. A ring's consumers then keep their runs short. */
+  boolean patrolsTakeTime = true;
+
   Stage(Path path) {
     this.path = path;
     Hooks.install(
@@ -58,9 +62,13 @@ final class Stage implements AutoCloseable {
     return end;
   }
 
-  /** Lets so much time pass that every end patrols when it is next stuck. */
+  /** Has every end patrol when it is next stuck. */
   void makePatrolsDue() {
-    now.addAndGet(Patrol.INTERVAL_NANOS);
+    if (patrolsTakeTime) {
+      now.addAndGet(Patrol.INTERVAL_NANOS);
+    } else {
+      ends.forEach(end -> Hooks.makePatrolDue((AbstractEnd) end));
+    }
   }
 
   long now() {

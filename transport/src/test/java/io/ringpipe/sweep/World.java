@@ -151,7 +151,8 @@ final class World {
 
   void drain() {
     List<Receiving> open = receivers.stream().filter(Participant::isOpen).toList();
-    open.forEach(Receiving::consumeDeferred);
+    // Only where it is needed, since the call would also do a newcomer's repairs for it.
+    open.stream().filter(receiver -> receiver.hasEverDeferred).forEach(Receiving::consumeDeferred);
     // A poll that meets a stream mark returns 0, and each life of a writer can leave a few.
     int patience = IDLE_ROUNDS + (variant == Variant.PIPE ? 4 * senders.size() : 0);
     for (int idle = 0; idle < patience; ) {
