@@ -21,11 +21,9 @@ final class HandMain {
 
   private HandMain() {}
 
-  /** Takes a path to rehearse at, and the subjects to rehearse. */
+  /** Takes a path to rehearse at, and the subject to rehearse. */
   public static void main(String[] args) throws IOException, InterruptedException {
-    for (int i = 1; i < args.length; i++) {
-      rehearse(Subject.valueOf(args[i]), Path.of(args[0]));
-    }
+    rehearse(Subject.valueOf(args[1]), Path.of(args[0]));
     System.out.println(READY);
     BufferedReader orders = new BufferedReader(new InputStreamReader(System.in, UTF_8));
     Shift shift = null;
@@ -33,7 +31,7 @@ final class HandMain {
       String[] words = order.split("\t", -1);
       switch (words[0]) {
         case WORK -> shift = begin(words);
-        case VITALS -> System.out.println(Vitals.ofThisJvm().line());
+        case VITALS -> System.out.println(vitals());
         case LEAVE -> Objects.requireNonNull(shift).end();
         default -> throw new IllegalArgumentException("Unknown order: " + order);
       }
@@ -51,6 +49,12 @@ final class HandMain {
       receiver.receive();
     }
     Files.delete(path);
+  }
+
+  /** Measures twice, since the first measurement takes memory for its own classes. */
+  private static String vitals() throws IOException {
+    Vitals.ofThisJvm();
+    return Vitals.ofThisJvm().line();
   }
 
   private static Shift begin(String[] order) throws IOException {

@@ -60,9 +60,9 @@ final class Kit {
     return Path.of(System.getProperty("java.home"), "bin", "java").toString();
   }
 
-  /** Returns the command of a JVM that rehearses every subject and leaves its classes for all. */
+  /** Returns the command of a hand that leaves its classes in an archive for all others. */
   List<String> archiver(Path rehearsal) {
-    return command("-XX:ArchiveClassesAtExit=", "linux", rehearsal, Subject.values());
+    return command("-XX:ArchiveClassesAtExit=", "linux", rehearsal, Subject.PIPE);
   }
 
   /** Returns the command of a {@link HandMain}. It also works if there is no archive. */
@@ -71,33 +71,34 @@ final class Kit {
   }
 
   private List<String> command(
-      String archiveOption, String backEnd, Path rehearsal, Subject... subjects) {
-    Stream<String> words =
-        Stream.of(
-            java(),
-            "--add-opens=java.base/jdk.internal.misc=ALL-UNNAMED",
-            "--enable-native-access=ALL-UNNAMED",
-            "-ea:io.ringpipe...",
-            archiveOption + archive,
-            // The JVM logs to stdout, where the answers go.
-            "-Xlog:disable",
-            "-XX:+ErrorFileToStderr",
-            // A fixed heap, touched whole, so that only a leak makes resident memory grow.
-            "-Xms8m",
-            "-Xmx8m",
-            "-XX:+AlwaysPreTouch",
-            "-XX:+UseSerialGC",
-            "-XX:-UseTLAB",
-            "-XX:TieredStopAtLevel=1",
-            "-XX:-UsePerfData",
-            // Otherwise JNA unpacks its library, and runs ldconfig, in every JVM.
-            "-Djna.boot.library.path=" + folder,
-            "-Djna.platform.library.path=/usr/lib",
-            "-Dringpipe.backend=" + backEnd,
-            "-cp",
-            String.join(File.pathSeparator, jars),
-            HandMain.class.getName(),
-            rehearsal.toString());
-    return Stream.concat(words, Stream.of(subjects).map(Subject::name)).toList();
+      String archiveOption, String backEnd, Path rehearsal, Subject subject) {
+    return List.of(
+        java(),
+        "--add-opens=java.base/jdk.internal.misc=ALL-UNNAMED",
+        "--enable-native-access=ALL-UNNAMED",
+        "-ea:io.ringpipe...",
+        archiveOption + archive,
+        // The JVM logs to stdout, where the answers go.
+        "-Xlog:disable",
+        "-XX:+ErrorFileToStderr",
+        // A fixed heap, touched whole, so that only a leak makes resident memory grow.
+        "-Xms8m",
+        "-Xmx8m",
+        "-XX:+AlwaysPreTouch",
+        "-XX:+UseSerialGC",
+        "-XX:-UseTLAB",
+        "-XX:MarkSweepAlwaysCompactCount=1",
+        "-XX:TieredStopAtLevel=1",
+        "-XX:CompileThresholdScaling=5",
+        "-XX:-UsePerfData",
+        // Otherwise JNA unpacks its library, and runs ldconfig, in every JVM.
+        "-Djna.boot.library.path=" + folder,
+        "-Djna.platform.library.path=/usr/lib",
+        "-Dringpipe.backend=" + backEnd,
+        "-cp",
+        String.join(File.pathSeparator, jars),
+        HandMain.class.getName(),
+        rehearsal.toString(),
+        subject.name());
   }
 }

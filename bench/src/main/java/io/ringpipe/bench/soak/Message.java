@@ -25,8 +25,12 @@ final class Message {
     buffer.putInt(SALT_OFFSET, salt);
     long key = key(sender, sequence, salt);
     int length = length(key);
-    for (int i = FILLER_OFFSET; i < length; i++) {
-      buffer.putByte(i, filler(key, i));
+    int i = FILLER_OFFSET;
+    for (; i + Long.BYTES <= length; i += Long.BYTES) {
+      buffer.putLong(i, filler(key, i));
+    }
+    for (; i < length; i++) {
+      buffer.putByte(i, (byte) filler(key, i));
     }
     return length;
   }
@@ -38,8 +42,12 @@ final class Message {
     long key =
         key(sender(buffer, offset), sequence(buffer, offset), buffer.getInt(offset + SALT_OFFSET));
     boolean whole = length == length(key);
-    for (int i = FILLER_OFFSET; whole && i < length; i++) {
-      whole = buffer.getByte(offset + i) == filler(key, i);
+    int i = FILLER_OFFSET;
+    for (; whole && i + Long.BYTES <= length; i += Long.BYTES) {
+      whole = buffer.getLong(offset + i) == filler(key, i);
+    }
+    for (; whole && i < length; i++) {
+      whole = buffer.getByte(offset + i) == (byte) filler(key, i);
     }
     return whole;
   }
@@ -67,7 +75,7 @@ final class Message {
     return MIN_LENGTH + (bits >> 3) % ((bits & 7) == 0 ? MAX_LENGTH - MIN_LENGTH + 1 : 48);
   }
 
-  private static byte filler(long key, int index) {
-    return (byte) (((key ^ index) * GOLDEN_RATIO) >>> 56);
+  private static long filler(long key, int index) {
+    return Long.reverseBytes((key ^ index) * GOLDEN_RATIO);
   }
 }

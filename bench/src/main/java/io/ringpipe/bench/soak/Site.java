@@ -29,6 +29,7 @@ final class Site implements AutoCloseable {
     SECOND_USER
   }
 
+  private static final int REHEARSAL_MILLIS = 600;
   private static final String SECOND_USER = "nobody";
   private static final List<String> UNSHARE_PID = List.of("unshare", "--pid", "--kill-child");
   private static final String HOLD_TMPFS =
@@ -110,10 +111,18 @@ final class Site implements AutoCloseable {
   private void equip(Consumer<String> report) throws IOException, InterruptedException {
     Path folder = root.resolve("kit");
     kit = new Kit(folder);
-    try {
-      run(kit.archiver(channels.resolve("rehearsal")));
-    } catch (IOException failed) {
-      report.accept("SKIPPED the class archive, so JVMs start slowly: " + failed.getMessage());
+    Path errors = root.resolve("stderr");
+    Process archiver =
+        start(
+            new ProcessBuilder(kit.archiver(root.resolve("rehearsal")))
+                .redirectError(errors.toFile()));
+    Hand hand = new Hand(archiver, false, errors, "archiver");
+    if (HandMain.READY.equals(hand.answer())) {
+      rehearse(hand);
+    }
+    archiver.getOutputStream().close();
+    if (archiver.waitFor() != 0) {
+      report.accept("SKIPPED the class archive, so JVMs start slowly: " + hand.lastWords());
     }
     try (Stream<Path> files = Files.walk(folder)) {
       for (Path file : files.toList()) {
@@ -122,11 +131,22 @@ final class Site implements AutoCloseable {
     }
   }
 
+  private void rehearse(Hand hand) throws IOException, InterruptedException {
+    for (Subject subject : Subject.values()) {
+      Path channel = root.resolve("rehearsal-" + subject);
+      Path ledger = Files.createFile(root.resolve("rehearsal-ledger-" + subject));
+      for (int post : new int[] {0, subject.senders}) {
+        hand.order(HandMain.WORK, subject, channel, "", ledger, post, post, 1);
+      }
+    }
+    // A class that is not loaded by then only costs each JVM a little time.
+    Thread.sleep(REHEARSAL_MILLIS);
+  }
+
   private String run(List<String> prefix, String... command)
       throws IOException, InterruptedException {
     List<String> words = Stream.concat(prefix.stream(), Stream.of(command)).toList();
     Process process = start(new ProcessBuilder(words).redirectErrorStream(true));
-    process.getOutputStream().close();
     String output = new String(process.getInputStream().readAllBytes(), UTF_8).strip();
     if (process.waitFor() != 0) {
       throw new IOException(String.join(" ", words) + " failed. " + output);
