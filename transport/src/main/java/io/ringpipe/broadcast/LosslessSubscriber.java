@@ -1,6 +1,7 @@
 package io.ringpipe.broadcast;
 
 import io.ringpipe.segment.Frame;
+import io.ringpipe.segment.Role;
 import io.ringpipe.segment.Seats;
 import io.ringpipe.segment.Segment;
 
@@ -9,12 +10,14 @@ final class LosslessSubscriber extends SubscribingEnd {
   private final int holdOffset;
   private long heldChunk;
   private long consumedUpTo;
+  private boolean alone;
 
   LosslessSubscriber(Segment segment, BroadcastLayout layout, Joiner.Place place) {
     super(segment, layout, place);
     holdOffset = Seats.slowWordOffset(seats.own());
     heldChunk = chunkNumber;
     consumedUpTo = expected;
+    noteCompany();
   }
 
   @Override
@@ -36,7 +39,21 @@ final class LosslessSubscriber extends SubscribingEnd {
     return true;
   }
 
+  private void noteCompany() {
+    alone = seats.countHeldBy(Role.SUBSCRIBER) == 1;
+  }
+
+  @Override
+  protected void pass() {
+    // Other subscribers may yet need the lines.
+    if (alone) {
+      evictFrameFromSender();
+    }
+    super.pass();
+  }
+
   private void followLink() {
+    noteCompany();
     enterChunk(chunkNumber + 1);
     if (consumedUpTo == expected) {
       consume();

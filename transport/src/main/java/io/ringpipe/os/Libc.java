@@ -17,22 +17,26 @@ final class Libc {
   static final int ENOENT = 2;
   static final int EINTR = 4;
   static final int EAGAIN = 11;
+  static final int ENOMEM = 12;
   static final int EACCES = 13;
   static final int ENOTDIR = 20;
   static final int ETIMEDOUT = 110;
 
   static final long SYS_FUTEX_WAITV = 449;
   static final long SYS_FUTEX;
+  static final long SYS_MEMBARRIER;
   static final long SYS_STATX;
 
   static {
     switch (Platform.ARCH) {
       case "x86-64" -> {
         SYS_FUTEX = 202;
+        SYS_MEMBARRIER = 324;
         SYS_STATX = 332;
       }
       case "aarch64" -> {
         SYS_FUTEX = 98;
+        SYS_MEMBARRIER = 283;
         SYS_STATX = 291;
       }
       default -> throw new UnsatisfiedLinkError("no system call numbers for " + Platform.ARCH);
@@ -67,6 +71,9 @@ final class Libc {
 
   static native long mmap(
       long address, long length, int protection, int flags, int descriptor, long offset);
+
+  /** The shape of membarrier. */
+  static native long syscall(long number, long command, long flags, long cpu);
 
   /** The shape of futex. */
   static native long syscall(

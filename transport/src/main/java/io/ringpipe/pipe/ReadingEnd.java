@@ -116,6 +116,7 @@ final class ReadingEnd extends FrameReceiver implements PipeReader, Relayable {
 
   private void followLink() {
     boolean noneDeferred = isAllConsumed();
+
     enterChunk(chunkNumber + 1, Chunks.FRAMES_OFFSET);
     if (noneDeferred) {
       consume();
@@ -166,6 +167,7 @@ final class ReadingEnd extends FrameReceiver implements PipeReader, Relayable {
 
   @Override
   protected void pass() {
+    evictFrameFromSender();
     cursor = Frame.next(cursor, header);
     passed++;
   }

@@ -2,33 +2,22 @@ package io.ringpipe.ring;
 
 import io.ringpipe.segment.AbstractReceiver;
 import io.ringpipe.segment.Clock;
-import io.ringpipe.segment.Role;
 import io.ringpipe.segment.Segment;
 import io.ringpipe.segment.Tally;
 import java.lang.invoke.VarHandle;
 import org.agrona.collections.LongArrayList;
 
 /**
- * Takes a run of committed slots with one CAS and reads them in place. It records its progress in
- * the run's word, so that whoever adopts the run after its death goes on where it stopped.
+ * Reads runs of committed slots in place. It records its progress in the run's word, so that
+ * whoever adopts the run after its death goes on where it stopped.
  */
 final class ConsumingEnd extends AbstractReceiver implements RingConsumer {
   private final RingLayout layout;
   private final RingSurvey survey;
-  private final RingUpkeep upkeep;
-  private final RunSizer sizer = new RunSizer();
-  private final boolean inOrder;
+  private final RunTaker taker;
 
   /** The start and end of each run that was passed whole but has deferred messages. */
   private final LongArrayList deferredRuns = new LongArrayList();
-
-  /** The start of a run that this end has not seen taken. */
-  private long head;
-
-  private boolean mayHaveOrphans;
-  private long handedBack = RingUpkeep.NO_RUN;
-  private int consumers = 1;
-  private long consumersCountedAtId;
 
   // The current run, which is over when next reaches length. The counts are of slots from its
   // start.
@@ -49,25 +38,31 @@ final class ConsumingEnd extends AbstractReceiver implements RingConsumer {
     super(segment);
     this.layout = layout;
     survey = new RingSurvey(segment, layout);
-    upkeep = new RingUpkeep(segment, layout, survey);
-    inOrder = layout.mode == Ring.Mode.IN_ORDER;
-    head = survey.takeHint();
-    // Before any new run, so that a restarted consumer resumes in order.
-    mayHaveOrphans = upkeep.findOrphan() != RingUpkeep.NO_RUN;
+    taker = new RunTaker(segment, layout, survey);
   }
 
   @Override
   protected boolean isReady() {
-    return mayHaveOrphans || next < length || isCommitted(head);
-  }
-
-  /** Tells whether consumers may take an index, or may have long since. */
-  private boolean isCommitted(long index) {
-    return inOrder ? index < upkeep.commitIndex() : Slot.indexOf(survey.stamp(index)) >= index;
+    return next < length || taker.isReady();
   }
 
   @Override
   protected boolean take(int wanted) {
+    return (expectsLoneMessage() && consumed == length && takeLoneMessage()) || takeFromRun(wanted);
+  }
+
+  private boolean takeLoneMessage() {
+    long index = taker.takeLoneMessage();
+    if (index == RunTaker.NO_RUN) {
+      return false;
+    }
+    beginRun(index, 1, 1, 0);
+    startedBefore = false;
+    accept(index);
+    return true;
+  }
+
+  private boolean takeFromRun(int wanted) {
     while (next < length || nextRun(wanted)) {
       long index = runStart + next;
       if (survey.stamp(index) == Slot.committed(index)) {
@@ -79,7 +74,7 @@ final class ConsumingEnd extends AbstractReceiver implements RingConsumer {
     return false;
   }
 
-  private void takeMessage(long index) {
+  private void accept(long index) {
     int slot = layout.slotOffset(index);
     details = memory.getLong(slot + Slot.DETAILS_OFFSET);
     messageLength = Slot.length(details);
@@ -98,6 +93,10 @@ final class ConsumingEnd extends AbstractReceiver implements RingConsumer {
         inAnnex && maxMessageSize > Slot.INLINE_LENGTH
             ? layout.annexOffset(index)
             : slot + Slot.PAYLOAD_OFFSET;
+  }
+
+  private void takeMessage(long index) {
+    accept(index);
     startedBefore = next < started;
     if (startedBefore) {
       countRedelivery(1);
@@ -137,104 +136,26 @@ final class ConsumingEnd extends AbstractReceiver implements RingConsumer {
       consumed = length;
     }
     // A busy consumer is never stuck, yet a dead one's messages must not wait for the backlog.
-    if (sizer.end() && patrol.isDueAt(Clock.nanoTime())) {
+    if (taker.endRun() && patrol.isDueAt(Clock.nanoTime())) {
       repair();
     }
-    return (mayHaveOrphans && adoptRun()) || takeRun(wanted);
-  }
-
-  private boolean takeRun(int wanted) {
-    while (isCommitted(head)) {
-      long run = survey.run(head);
-      // Read after the run's word, the stamp proves that the word is not of a later lap.
-      if (Slot.indexOf(survey.stamp(head)) != head) {
-        catchUp(head);
-      } else if (RingSurvey.isTaken(run, head)) {
-        catchUp(Run.end(run, head));
-      } else if (Run.isOpen(run) || run > head) {
-        throw damaged(
-            "the run at index " + head + " has the impossible word 0x" + Long.toHexString(run));
-      } else {
-        int count = countToTake(wanted);
-        long owned = Run.open(segment.id(), count);
-        if (memory.compareAndSetLong(layout.runOffset(head), run, owned)) {
-          beginRun(head, owned);
-          sizer.begin(count);
-          head += count;
-          // Release "hint": pairs with the acquire in RingSurvey.takeHint. It may go backwards.
-          memory.putLongRelease(layout.takeHintOffset, head);
-          return true;
-        }
-      }
+    long start = taker.take(wanted);
+    if (start == RunTaker.NO_RUN) {
+      return false;
     }
-    return false;
-  }
-
-  private void catchUp(long atLeast) {
-    long ahead = Math.max(atLeast, survey.takeHint());
-    if (ahead <= head) {
-      throw damaged(
-          "the slot of message "
-              + head
-              + " was reused, though the reuse index is "
-              + survey.reuseIndex());
-    }
-    head = ahead;
-  }
-
-  private int countToTake(int wanted) {
-    int most = Math.min(Math.min(wanted, sizer.limit()), layout.slots);
-    if (most == 1 || !isCommitted(head + 1)) {
-      return 1;
-    }
-    // No more than a fair share of the backlog, in case these jobs turn out to be slow.
-    for (int sharers = countConsumers();
-        sharers > 1 && most > 1 && !isCommitted(head + (long) most * sharers - 1); ) {
-      most >>= 1;
-    }
-    int count = 1;
-    while (count < most && isCommitted(head + count)) {
-      count++;
-    }
-    return count;
-  }
-
-  private int countConsumers() {
-    long lastId = segment.lastIdDrawn();
-    if (lastId != consumersCountedAtId) {
-      consumersCountedAtId = lastId;
-      consumers = seats.countHeldBy(Role.CONSUMER);
-    }
-    return consumers;
-  }
-
-  private boolean adoptRun() {
-    long index = handedBack;
-    handedBack = RingUpkeep.NO_RUN;
-    while (index == RingUpkeep.NO_RUN || !upkeep.tryAdopt(index)) {
-      index = upkeep.findOrphan();
-      if (index == RingUpkeep.NO_RUN) {
-        mayHaveOrphans = false;
-        return false;
-      }
-    }
-    // The index may be laps old by now, but the slots of an open run stay as they are.
-    beginRun(Slot.indexOf(survey.stamp(index)), survey.run(index));
-    if (next >= length || length > layout.slots) {
-      throw damaged(
-          "the run at index " + index + " has " + next + " of " + length + " slots consumed");
-    }
+    long run = survey.run(start);
+    beginRun(start, Run.length(run), Run.started(run), Run.consumed(run));
     return true;
   }
 
-  private void beginRun(long start, long word) {
+  private void beginRun(long start, int slots, int startedSlots, int consumedSlots) {
     runStart = start;
     runOffset = layout.runOffset(start);
-    length = Run.length(word);
-    runWord = Run.open(segment.id(), length);
-    started = Run.started(word);
-    consumed = Run.consumed(word);
-    next = consumed;
+    length = slots;
+    runWord = Run.open(segment.id(), slots);
+    started = startedSlots;
+    consumed = consumedSlots;
+    next = consumedSlots;
     outOfOrder = start + length < takenUpTo;
     takenUpTo = Math.max(takenUpTo, start + length);
   }
@@ -246,6 +167,9 @@ final class ConsumingEnd extends AbstractReceiver implements RingConsumer {
 
   @Override
   protected void pass() {
+    if (messageLength > RunTaker.LONGEST_EVICTED_EARLY && !expectsLoneMessage()) {
+      memory.evictRangeFromOthers(messageOffset, messageLength);
+    }
     next++;
   }
 
@@ -295,12 +219,12 @@ final class ConsumingEnd extends AbstractReceiver implements RingConsumer {
   /** Hands back the rest of a run, so that it need not wait for this end's next poll. */
   @Override
   protected void endPoll() {
+    taker.endPoll();
     if (next < length && consumed == next) {
       // Release "run": pairs with the acquire in RingSurvey.run, by whoever adopts it.
       memory.putLongRelease(
           runOffset, Run.withProgress(Run.open(Run.NOBODY, length), started, consumed));
-      handedBack = runStart;
-      mayHaveOrphans = true;
+      taker.noteHandedBack(runStart);
       next = length;
       consumed = length;
     }
@@ -308,9 +232,7 @@ final class ConsumingEnd extends AbstractReceiver implements RingConsumer {
 
   @Override
   protected void repair() {
-    upkeep.skipDeadClaims(head);
-    mayHaveOrphans |= upkeep.findOrphan() != RingUpkeep.NO_RUN;
-    consumersCountedAtId = 0;
+    taker.repair();
   }
 
   @Override
@@ -330,7 +252,7 @@ final class ConsumingEnd extends AbstractReceiver implements RingConsumer {
 
   @Override
   protected long progress() {
-    return head;
+    return taker.head();
   }
 
   @Override

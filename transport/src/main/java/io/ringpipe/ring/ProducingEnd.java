@@ -1,6 +1,8 @@
 package io.ringpipe.ring;
 
 import io.ringpipe.segment.AbstractSender;
+import io.ringpipe.segment.Doorbell;
+import io.ringpipe.segment.Rest;
 import io.ringpipe.segment.Seats;
 import io.ringpipe.segment.Segment;
 import io.ringpipe.segment.Tally;
@@ -13,13 +15,14 @@ import io.ringpipe.segment.Tally;
 final class ProducingEnd extends AbstractSender implements RingProducer {
   private static final int MAX_RUNS_PER_LOOK = 512;
   private static final int MAX_YIELDS_FOR_TURN = 16;
-  private static final int SHORTEST_BACKOFF_SPINS = Integer.getInteger("rp.bmin", 16);
-  private static final int LONGEST_BACKOFF_SPINS = Integer.getInteger("rp.bmax", 1024);
-  private static final int FULL_SPINS = Integer.getInteger("rp.full", 16);
+  private static final int SHORTEST_BACKOFF_SPINS = 128;
+  private static final int LONGEST_BACKOFF_SPINS = 2048;
+  private static final long NANOS_BETWEEN_LOOKS_WHEN_FULL = 2000;
 
   private final RingLayout layout;
   private final RingSurvey survey;
   private final RingUpkeep upkeep;
+  private final Rest rest = new Rest();
   private final int noteOffset;
   private final boolean alone;
   private final boolean inOrder;
@@ -28,6 +31,7 @@ final class ProducingEnd extends AbstractSender implements RingProducer {
   private long limit;
 
   private long claimed = -1;
+  private int claimedSlot;
   private boolean claimedAnnex;
 
   ProducingEnd(Segment segment, RingLayout layout) {
@@ -53,10 +57,9 @@ final class ProducingEnd extends AbstractSender implements RingProducer {
       }
     }
     claimed = index;
+    claimedSlot = layout.slotOffset(index);
     claimedAnnex = length > Slot.INLINE_LENGTH;
-    return claimedAnnex
-        ? layout.annexOffset(index)
-        : layout.slotOffset(index) + Slot.PAYLOAD_OFFSET;
+    return claimedAnnex ? layout.annexOffset(index) : claimedSlot + Slot.PAYLOAD_OFFSET;
   }
 
   private boolean hasRoom(long index) {
@@ -64,6 +67,7 @@ final class ProducingEnd extends AbstractSender implements RingProducer {
   }
 
   private boolean findRoom(long index) {
+    rest.sitOut();
     long previous;
     // Other producers may have gone far beyond what this one knew, so go on while the limit moves.
     do {
@@ -72,7 +76,7 @@ final class ProducingEnd extends AbstractSender implements RingProducer {
     } while (index >= limit && limit > previous);
     if (index >= limit) {
       // The word just read is one that a consumer stores at every message: leave it in peace.
-      spin(FULL_SPINS);
+      rest.begin(NANOS_BETWEEN_LOOKS_WHEN_FULL);
     }
     return index < limit;
   }
@@ -120,8 +124,7 @@ final class ProducingEnd extends AbstractSender implements RingProducer {
 
   @Override
   protected void publish(int length) {
-    memory.putLong(
-        layout.slotOffset(claimed) + Slot.DETAILS_OFFSET, Slot.details(type, length, claimedAnnex));
+    memory.putLong(claimedSlot + Slot.DETAILS_OFFSET, Slot.details(type, length, claimedAnnex));
     commit(Slot.committed(claimed));
   }
 
@@ -133,11 +136,11 @@ final class ProducingEnd extends AbstractSender implements RingProducer {
 
   private void commit(long stamp) {
     // Release "stamp": pairs with the acquire in RingSurvey.stamp.
-    memory.putLongRelease(layout.slotOffset(claimed), stamp);
+    memory.putLongRelease(claimedSlot, stamp);
     if (inOrder) {
       takeTurn();
     }
-    dataDoorbell.ring();
+    Doorbell.ringForData(memory);
   }
 
   /**

@@ -22,9 +22,9 @@ final class RunSizer {
     return limit;
   }
 
-  /** Notes a new run. Lone messages, and most runs at full speed, are spared the clock. */
+  /** Notes a new run. Most runs of quick messages are spared the clock. */
   void begin(int length) {
-    boolean timed = (length > 1 || limit == 1) && runsUntilTiming-- <= 0;
+    boolean timed = runsUntilTiming-- <= 0;
     timedLength = timed ? length : 0;
     if (timed) {
       startedAt = Clock.nanoTime();

@@ -56,6 +56,11 @@ public abstract class AbstractReceiver extends AbstractEnd implements Receiver {
     return false;
   }
 
+  /** Tells whether messages have been coming one at a time, so that latency is what counts. */
+  protected final boolean expectsLoneMessage() {
+    return pacer.expectsLoneMessage();
+  }
+
   /** Returns the doorbell that a wait on several receivers sleeps on. */
   public final Doorbell doorbell() {
     return dataDoorbell;

@@ -54,7 +54,9 @@ public abstract class AbstractSender extends AbstractEnd implements Sender {
       throw new IllegalStateException(
           "This end of " + path() + " has an open claim. Commit or close it first.");
     }
-    threadCheck.enter();
+    if (ThreadCheck.ENABLED) {
+      threadCheck.enter();
+    }
     if (Os.PORTABLE) {
       pinSeat();
     }
@@ -71,7 +73,9 @@ public abstract class AbstractSender extends AbstractEnd implements Sender {
   }
 
   protected final void endStores() {
-    threadCheck.exit();
+    if (ThreadCheck.ENABLED) {
+      threadCheck.exit();
+    }
     if (Os.PORTABLE) {
       lifecycle.exit();
     }

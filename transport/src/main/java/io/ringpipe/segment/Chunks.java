@@ -16,7 +16,7 @@ public final class Chunks {
   public static final int FRAMES_OFFSET = 64;
 
   private static final int TAIL_LENGTH = 64;
-  private static final int USUAL_ROOM = Integer.getInteger("rp.chunk", 64 * 1024);
+  private static final int USUAL_ROOM = 64 * 1024;
 
   private final int firstOffset;
   private final int length;

@@ -35,18 +35,27 @@ public final class Doorbell {
 
   /** Wakes the sleepers, and tells whether there were any. */
   public boolean ring() {
-    int word = word();
+    return ring(memory, offset);
+  }
+
+  /** Rings the data doorbell with no object to go through, since every send does it. */
+  public static boolean ringForData(Memory memory) {
+    return ring(memory, Header.DATA_DOORBELL_OFFSET);
+  }
+
+  private static boolean ring(Memory memory, int offset) {
+    int word = memory.getIntAcquire(offset);
     if ((word & ASLEEP) == 0) {
       return false;
     }
-    wake(word);
+    wake(memory, offset, word);
     return true;
   }
 
-  private void wake(int word) {
+  private static void wake(Memory memory, int offset, int word) {
     // The CAS fails only if another ringer got in first, and that one wakes them.
     if (memory.compareAndSetInt(offset, word, word + 1) && !Os.PORTABLE) {
-      Futex.wake(address(), Integer.MAX_VALUE);
+      Futex.wake(memory.address(offset, Integer.BYTES), Integer.MAX_VALUE);
     }
   }
 

@@ -75,7 +75,16 @@ public final class Frame {
 
   /** Returns the offset of the frame after the one at {@code offset}. */
   public static int next(int offset, long header) {
-    int end = offset + HEADER_LENGTH + length(header);
-    return (header & SPREAD) == 0 ? (end + 7) & -8 : (end + 63) & -64;
+    return (header & SPREAD) == 0
+        ? nextWord(offset, length(header))
+        : nextLine(offset, length(header));
+  }
+
+  static int nextWord(int offset, int length) {
+    return (offset + length + (HEADER_LENGTH + 7)) & -8;
+  }
+
+  static int nextLine(int offset, int length) {
+    return (offset + length + (HEADER_LENGTH + 63)) & -64;
   }
 }

@@ -52,9 +52,24 @@ public abstract class FrameReceiver extends AbstractReceiver {
                 + " was expected");
   }
 
+  /**
+   * Readies the current frame's cache lines for their reuse. Only for an end that holds the chunk.
+   */
+  protected final void evictFrameFromSender() {
+    // A lone message gains nothing by it.
+    if ((header & Frame.SPREAD) == 0) {
+      int beyondFirstLine = Frame.HEADER_LENGTH + messageLength - Memory.CACHE_LINE;
+      memory.evictFromOthers(cursor, header);
+      if (beyondFirstLine > 0) {
+        memory.evictRangeFromOthers(cursor + Memory.CACHE_LINE, beyondFirstLine);
+      }
+    }
+  }
+
   protected final void moveTo(long number, int chunkOffset, int frameOffset) {
     chunkNumber = number;
     tag = Frame.tagOf(number);
+
     limit = chunks.limit(chunkOffset);
     cursor = frameOffset;
   }

@@ -2,6 +2,7 @@ package io.ringpipe.segment;
 
 /** The one sender of a pipe or broadcast, which appends frames to a chunk. */
 public abstract class FrameSender extends AbstractSender {
+
   protected final Chunks chunks;
 
   protected long chunkNumber;
@@ -32,7 +33,7 @@ public abstract class FrameSender extends AbstractSender {
     int start = cursor;
     // Release "frame": pairs with the acquire of each header by receivers and by FrameWalk.
     memory.putLongRelease(start, seal(length));
-    dataDoorbell.ring();
+    Doorbell.ringForData(memory);
   }
 
   @Override
@@ -43,18 +44,24 @@ public abstract class FrameSender extends AbstractSender {
   /** Moves the cursor past a message and returns its header, which the caller has yet to store. */
   protected final long seal(int length) {
     long header = Frame.message(tag, type, length);
-    if (memory.getLong(Header.SPREAD_HINT_OFFSET) != 0) {
+    int next;
+    if (Pacer.isSparse(memory)) {
       header |= Frame.SPREAD;
+      next = Frame.nextLine(cursor, length);
+      blank(next, tag);
+    } else {
+      next = Frame.nextWord(cursor, length);
+      // No look first: a load would fetch the line for reading, and the next store fetch it again.
+      memory.putLong(next, 0);
     }
-    cursor = Frame.next(cursor, header);
+    cursor = next;
     messages++;
-    blank(cursor, tag);
     return header;
   }
 
   /**
-   * Makes sure that a word cannot pass for a header. It reads first because the word is often on
-   * the next cache line, which a store would take from a waiting receiver.
+   * Makes sure that a word cannot pass for a header. It reads first because the word may be on the
+   * next cache line, and the commit would have to wait for a store to that.
    */
   protected final void blank(int offset, long chunkTag) {
     if (Frame.bears(memory.getLong(offset), chunkTag)) {

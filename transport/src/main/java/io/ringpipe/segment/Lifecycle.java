@@ -1,71 +1,91 @@
 package io.ringpipe.segment;
 
+import io.ringpipe.os.AsymmetricFence;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 
 /**
- * Puts an end's teardown off while a call that needs the file is running. Entering and closing each
- * change and read one word atomically, so exactly one of them tears down.
+ * Puts an end's teardown off while a call that needs the file is running. The call and the close
+ * each set a flag, fence, and read the other's, so at least one of them sees both and tears down.
  */
 public final class Lifecycle {
-  private static final int BUSY = 1;
-  private static final int CLOSED = 2;
-  private static final VarHandle STATE;
+  private static final VarHandle BUSY;
 
   static {
     try {
-      STATE = MethodHandles.lookup().findVarHandle(Lifecycle.class, "state", int.class);
+      BUSY = MethodHandles.lookup().findVarHandle(Lifecycle.class, "busy", boolean.class);
     } catch (ReflectiveOperationException e) {
       throw new ExceptionInInitializerError(e);
     }
   }
 
   private final Segment segment;
-  private volatile int state;
+  private volatile boolean closed;
+  private boolean busy;
+  private boolean tornDown;
 
   public Lifecycle(Segment segment) {
     this.segment = segment;
+    AsymmetricFence.prepare();
   }
 
   public boolean isClosed() {
-    return state >= CLOSED;
+    return closed;
   }
 
   public void requireOpen() {
-    if (isClosed()) {
+    if (closed) {
       throw Failures.closed(segment.path());
     }
   }
 
-  /** Keeps the seat and the mapping until {@link #exit}. */
+  /** Keeps the seat and the mapping until {@link #exit}. For one thread at a time. */
   public void enter() {
-    if (!STATE.compareAndSet(this, 0, BUSY)) {
+    if (busy) {
       requireOpen();
       throw new IllegalStateException(
           "This end of "
               + segment.path()
               + " is in use, by another thread or by the call that runs this handler.");
     }
+    BUSY.setOpaque(this, true);
+    AsymmetricFence.light();
+    if (closed) {
+      exit();
+      throw Failures.closed(segment.path());
+    }
   }
 
   public void exit() {
-    if (!STATE.compareAndSet(this, BUSY, 0)) {
-      segment.close();
+    // Release "idle": pairs with the acquire in close, whose teardown must follow the call's work.
+    BUSY.setRelease(this, false);
+    AsymmetricFence.light();
+    if (closed) {
+      tearDown();
     }
   }
 
-  /** Closes once, running {@code wakeSleepers} while the file is still mapped if it can. */
-  public void close(Runnable wakeSleepers) {
-    int previous = (int) STATE.getAndBitwiseOr(this, CLOSED);
-    if (previous >= CLOSED) {
+  /** Closes once, running {@code wakeSleepers} while the file is still mapped. */
+  public synchronized void close(Runnable wakeSleepers) {
+    if (closed) {
       return;
     }
+    closed = true;
     try {
       wakeSleepers.run();
     } finally {
-      if (previous != BUSY) {
-        segment.close();
+      AsymmetricFence.heavy();
+      // Acquire "idle": pairs with the release in exit.
+      if (!(boolean) BUSY.getAcquire(this)) {
+        tearDown();
       }
+    }
+  }
+
+  private synchronized void tearDown() {
+    if (!tornDown) {
+      tornDown = true;
+      segment.close();
     }
   }
 }

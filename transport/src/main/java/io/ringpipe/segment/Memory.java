@@ -18,6 +18,7 @@ import org.jspecify.annotations.Nullable;
 // Each fence follows the one access that it guards; if that throws, there is nothing left to guard.
 @SuppressWarnings("ReachabilityFenceUsage")
 public class Memory {
+  static final int CACHE_LINE = 64;
   private static final int LONGEST_WORDWISE_COPY = 64;
 
   /** Makes the memory of each file that is opened. Only tests replace it. */
@@ -98,6 +99,26 @@ public class Memory {
     long previous = buffer.getAndSetLong(offset, value);
     Reference.reachabilityFence(this);
     return previous;
+  }
+
+  /**
+   * Stores back the value that a word holds, and that nobody else may be changing. That takes its
+   * line out of the sender's cache. The sender would otherwise find the line there when it reuses
+   * it, prefetch nothing, and wait at each line in turn for the right to write.
+   */
+  public void evictFromOthers(int offset, long value) {
+    // Opaque, or the compiler could drop a store that changes nothing.
+    UnsafeApi.putLongOpaque(null, address(offset, Long.BYTES), value);
+    Reference.reachabilityFence(this);
+  }
+
+  /** Does as {@link #evictFromOthers} with the first byte of a range, and every 64th after it. */
+  public void evictRangeFromOthers(int offset, int length) {
+    long first = address(offset, length);
+    for (int step = 0; step < length; step += CACHE_LINE) {
+      UnsafeApi.putByteOpaque(null, first + step, UnsafeApi.getByte(first + step));
+    }
+    Reference.reachabilityFence(this);
   }
 
   /** Orders every access before it with every access after it. */

@@ -4,54 +4,63 @@ package io.ringpipe.segment;
  * Keeps a receiver off the sender's heels. One that follows too closely takes each cache line away
  * before it is full, which costs both sides several transfers for one.
  *
- * <p>So a receiver that has caught up with a burst holds back briefly before its next look, and for
- * longer while the bursts go on. A lone message never meets that pause. When only lone messages
- * come, the receiver asks instead that each start on a cache line of its own.
+ * <p>So a receiver that has caught up with a burst holds back before its next look, in proportion
+ * to the burst. The pauses grow only above ten million messages a second, and a lone message never
+ * meets one. When only lone messages come, the receiver asks instead that each start on a cache
+ * line of its own.
  */
 final class Pacer {
   private static final int SMALLEST_BURST = 3;
-  private static final int SHORTEST_PAUSE_SPINS = Integer.getInteger("rp.min", 8);
-  private static final int LONGEST_PAUSE_SPINS = Integer.getInteger("rp.max", 256);
+  private static final long PAUSE_NANOS_PER_MESSAGE = 100;
+  private static final long LONGEST_PAUSE_NANOS = 16_000;
   private static final int LONE_MESSAGES_BEFORE_SPREADING = 16;
 
   private final Memory memory;
+  private final Rest rest = new Rest();
   private long sinceCaughtUp;
-  private int pauseSpins;
-  private boolean pauseOwed;
+
   private int loneMessages;
 
   Pacer(Memory memory) {
     this.memory = memory;
   }
 
+  /** Tells whether a receiver has found that messages come one at a time. */
+  static boolean isSparse(Memory memory) {
+    return memory.getLong(Header.SPREAD_HINT_OFFSET) != 0;
+  }
+
   void beforeLooking() {
-    if (pauseOwed) {
-      pauseOwed = false;
-      for (int spin = 0; spin < pauseSpins; spin++) {
-        Thread.onSpinWait();
-      }
-    }
+    rest.sitOut();
+  }
+
+  /** Tells whether this receiver has been catching up after every message. */
+  boolean expectsLoneMessage() {
+    return loneMessages == LONE_MESSAGES_BEFORE_SPREADING;
   }
 
   void received(int count) {
     sinceCaughtUp += count;
+    if (sinceCaughtUp >= SMALLEST_BURST) {
+      loneMessages = 0;
+      hint(0);
+    }
   }
 
   void caughtUp() {
-    if (sinceCaughtUp >= SMALLEST_BURST) {
-      pauseSpins = Math.max(SHORTEST_PAUSE_SPINS, Math.min(LONGEST_PAUSE_SPINS, 2 * pauseSpins));
-      pauseOwed = true;
-      loneMessages = 0;
-      hint(0);
-    } else {
-      pauseSpins = 0;
-      if (sinceCaughtUp == 1
-          && loneMessages < LONE_MESSAGES_BEFORE_SPREADING
-          && ++loneMessages == LONE_MESSAGES_BEFORE_SPREADING) {
-        hint(1);
-      }
+    long count = sinceCaughtUp;
+    if (count == 0) {
+
+      return;
     }
     sinceCaughtUp = 0;
+    if (count >= SMALLEST_BURST) {
+      rest.begin(Math.min(LONGEST_PAUSE_NANOS, count * PAUSE_NANOS_PER_MESSAGE));
+    } else if (count == 1
+        && loneMessages < LONE_MESSAGES_BEFORE_SPREADING
+        && ++loneMessages == LONE_MESSAGES_BEFORE_SPREADING) {
+      hint(1);
+    }
   }
 
   private void hint(long spread) {

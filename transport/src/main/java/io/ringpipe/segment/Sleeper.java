@@ -1,5 +1,6 @@
 package io.ringpipe.segment;
 
+import static java.util.concurrent.TimeUnit.MICROSECONDS;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.ringpipe.os.Futex;
@@ -11,8 +12,17 @@ import java.util.concurrent.locks.LockSupport;
 
 /** Sleeps on a doorbell, or parks where no futex wake-up can arrive. For one thread at a time. */
 public final class Sleeper {
-  /** The bound on a wake-up that raced with going to sleep. */
-  public static final long FIRST_SLEEP_NANOS = MILLISECONDS.toNanos(1);
+  /**
+   * How long a sleeper goes on looking after it has raised the doorbell. A message whose sender
+   * missed the flag is still in that core's store buffer, which in practice drains far sooner.
+   */
+  public static final long SETTLE_NANOS = MICROSECONDS.toNanos(2);
+
+  /**
+   * The bound on a wake-up that raced with going to sleep all the same. A time-out shorter than the
+   * kernel's tick makes it set the hardware timer at every sleep, which adds microseconds.
+   */
+  public static final long FIRST_SLEEP_NANOS = MILLISECONDS.toNanos(10);
 
   /** The bound on noticing an interrupt, a death, or a waker that died before its wake. */
   public static final long LONGEST_SLEEP_NANOS = MILLISECONDS.toNanos(40);
@@ -44,11 +54,13 @@ public final class Sleeper {
     } else if (raised == NOT_RAISED || doorbell.word() != raised) {
       raised = doorbell.raise();
       raisedAt = now;
+    } else if (now - raisedAt < SETTLE_NANOS) {
+      Thread.onSpinWait();
     } else {
       long nanos =
-          now - raisedAt < FIRST_SLEEP_NANOS
-              ? FIRST_SLEEP_NANOS
-              : seats.hasPortableHolder() ? PARK_NANOS : LONGEST_SLEEP_NANOS;
+          seats.hasPortableHolder()
+              ? PARK_NANOS
+              : now - raisedAt < FIRST_SLEEP_NANOS ? FIRST_SLEEP_NANOS : LONGEST_SLEEP_NANOS;
       futex.await(doorbell.address(), raised, Math.min(maxNanos, nanos));
     }
   }

@@ -5,7 +5,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Catches two threads inside one end at once. It does nothing unless assertions are on. */
 public final class ThreadCheck {
-  private static final boolean ENABLED = ThreadCheck.class.desiredAssertionStatus();
+  /** Hot paths test this themselves, which spares them loading the object. */
+  static final boolean ENABLED = ThreadCheck.class.desiredAssertionStatus();
 
   private final AtomicReference<@Nullable Thread> owner = new AtomicReference<>();
   private int depth;

@@ -92,11 +92,15 @@ final class Vigil {
     } else if (raiseDoorbells(group)) {
       raisedAt = now;
       return;
+    } else if (now - raisedAt < Sleeper.SETTLE_NANOS) {
+      return;
     } else {
       long nanos =
-          now - raisedAt < Sleeper.FIRST_SLEEP_NANOS
-              ? Sleeper.FIRST_SLEEP_NANOS
-              : hasPortablePeer() ? pollNanos : LONGEST_SLEEP_NANOS;
+          hasPortablePeer()
+              ? pollNanos
+              : now - raisedAt < Sleeper.FIRST_SLEEP_NANOS
+                  ? Sleeper.FIRST_SLEEP_NANOS
+                  : LONGEST_SLEEP_NANOS;
       if (!group.await(Math.min(left, nanos))) {
         futexes = null;
       }

@@ -102,6 +102,19 @@ final class SteppedMemory extends Memory {
   }
 
   @Override
+  public void evictFromOthers(int offset, long value) {
+    putLongRelease(offset, value);
+  }
+
+  /** Stops between each load and its store, where a late store would undo another's. */
+  @Override
+  public void evictRangeFromOthers(int offset, int length) {
+    for (int at = offset; at < offset + length; at += 64) {
+      putLongRelease(at, getLongAcquire(at));
+    }
+  }
+
+  @Override
   public void fullFence() {
     beforeStore();
     super.fullFence();

@@ -23,20 +23,30 @@ public final class Source {
   private final UnsafeBuffer staging;
   private final int stride;
   private final int slots;
+  private final long stagingAddress;
+  private final int stagingLength;
+  private final boolean mixed;
   private final boolean staged;
   private long stamp;
+  private int offset;
+  private int length;
 
   /** Makes the messages of one sender; {@code claims} promises that only writeTo will be used. */
   public Source(int sender, Size size, boolean claims) {
     lengths = size.lengths();
     stride = BitUtil.align(size.max(), Payload.LINE);
     slots = Integer.highestOneBit(Math.max(1, Math.min(MAX_STAGED, STAGING_BYTES / stride)));
-    staging = new UnsafeBuffer(BufferUtil.allocateDirectAligned(slots * stride, Payload.LINE));
+    stagingLength = slots * stride;
+    staging = new UnsafeBuffer(BufferUtil.allocateDirectAligned(stagingLength, Payload.LINE));
+    stagingAddress = staging.addressOffset();
+    mixed = lengths.length > 1;
     staged = !claims || size.max() > Payload.LINE;
     stamp = Payload.firstStamp(sender);
     for (int ahead = 0; ahead < slots; ahead++) {
-      stage(stamp + ahead);
+      Payload.mark(
+          null, stagingAddress + (long) ahead * stride, lengthOf(stamp + ahead), stamp + ahead);
     }
+    length = lengthOf(stamp);
   }
 
   public DirectBuffer buffer() {
@@ -44,11 +54,11 @@ public final class Source {
   }
 
   public int offset() {
-    return offsetOf(stamp);
+    return offset;
   }
 
   public int length() {
-    return lengthOf(stamp);
+    return length;
   }
 
   public long stamp() {
@@ -56,13 +66,11 @@ public final class Source {
   }
 
   /** Writes the current message into claimed memory. */
-  public void writeTo(MutableDirectBuffer claim, int offset) {
-    int length = length();
-    Payload.checkBounds(claim.capacity(), offset, length);
-    long address = claim.addressOffset() + offset;
+  public void writeTo(MutableDirectBuffer claim, int at) {
+    Payload.checkBounds(claim.capacity(), at, length);
+    long address = claim.addressOffset() + at;
     if (staged) {
-      UnsafeApi.copyMemory(
-          null, staging.addressOffset() + offset(), claim.byteArray(), address, length);
+      UnsafeApi.copyMemory(null, stagingAddress + offset, claim.byteArray(), address, length);
     } else {
       Payload.fill(claim.byteArray(), address, length, stamp);
     }
@@ -73,7 +81,14 @@ public final class Source {
     long sent = stamp;
     stamp = sent + 1;
     if (staged) {
-      stage(sent + slots);
+      long future = sent + slots;
+      int slot = offset;
+      int next = slot + stride;
+      offset = next == stagingLength ? 0 : next;
+      Payload.mark(null, stagingAddress + slot, mixed ? lengthOf(future) : length, future);
+    }
+    if (mixed) {
+      length = lengthOf(sent + 1);
     }
   }
 
@@ -84,14 +99,6 @@ public final class Source {
   /** What {@link Verifier#digest()} comes to once all that was sent has arrived exactly once. */
   public long digest() {
     return Payload.digest(stamp) - Payload.digest(stamp - count());
-  }
-
-  private void stage(long future) {
-    Payload.mark(null, staging.addressOffset() + offsetOf(future), lengthOf(future), future);
-  }
-
-  private int offsetOf(long of) {
-    return ((int) of & (slots - 1)) * stride;
   }
 
   private int lengthOf(long of) {

@@ -61,10 +61,11 @@ final class Sending {
     finish(sent);
   }
 
-  void ping(long durationNs, Receiving replies, Histogram latencies) throws Exception {
+  /** Leaves a gap, untimed, before each message, in which the other side can fall asleep. */
+  void ping(long durationNs, long gapNs, Receiving replies, Histogram latencies) throws Exception {
     long before = source.count();
     long deadline = System.nanoTime() + durationNs;
-    while (pingSome(replies, latencies) < deadline && !outlet.exhausted()) {}
+    while (pingSome(gapNs, replies, latencies) < deadline && !outlet.exhausted()) {}
     lastPing(source.count() - before, replies);
   }
 
@@ -99,10 +100,13 @@ final class Sending {
     return System.nanoTime() < deadline && !outlet.exhausted();
   }
 
-  private long pingSome(Receiving replies, Histogram latencies) throws Exception {
-    long end = 0;
+  private long pingSome(long gapNs, Receiving replies, Histogram latencies) throws Exception {
+    long end = System.nanoTime();
     for (int i = 0; i < 16; i++) {
-      long start = System.nanoTime();
+      long start;
+      do {
+        start = System.nanoTime();
+      } while (start - end < gapNs);
       sendOne();
       replies.receiveOne();
       end = System.nanoTime();

@@ -19,6 +19,11 @@ import org.jspecify.annotations.Nullable;
 final class Worker {
   private static final int MESSAGES_BEFORE_STALL = 100;
 
+  /**
+   * Without it, each side of a quick lane gets its message while it is still on its way to sleep.
+   */
+  private static final long FALL_ASLEEP_NS = 30_000;
+
   private final Setup setup;
   private final Path folder;
   private final boolean sends;
@@ -113,7 +118,13 @@ final class Worker {
       case STREAM, FLOOD -> sending().stream(durationNs);
       case BACKLOG -> sending().backlogs(durationNs, amount);
       case PACE -> sending().pace(durationNs, amount);
-      case PING -> sending().ping(durationNs, receiving(), meter.latencies());
+      case PING ->
+          sending()
+              .ping(
+                  durationNs,
+                  setup.use() == Setup.Use.SLEEP ? FALL_ASLEEP_NS : 0,
+                  receiving(),
+                  meter.latencies());
       case IDLE -> {
         TimeUnit.NANOSECONDS.sleep(durationNs);
         sending().lastPing(0, receiving());
