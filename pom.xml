@@ -238,6 +238,7 @@
         <configuration>
           <argLine>${test.jvm.flags}</argLine>
           <useModulePath>false</useModulePath>
+          <forkCount>2</forkCount>
           <excludedGroups>${test.excluded.tags}</excludedGroups>
           <trimStackTrace>false</trimStackTrace>
         </configuration>

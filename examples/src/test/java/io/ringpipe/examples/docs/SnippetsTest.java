@@ -30,6 +30,7 @@ class SnippetsTest {
       List.of(
           "io.ringpipe",
           "java.io",
+          "java.net",
           "java.nio",
           "java.nio.file",
           "java.time",
