@@ -5,6 +5,8 @@
  *
  * <p>Run with {@code --add-opens java.base/jdk.internal.misc=org.agrona}, or on the class path with
  * {@code --add-opens java.base/jdk.internal.misc=ALL-UNNAMED}.
+ *
+ * <p>Later releases may add constants to enums and raise the limits named {@code MAX_}.
  */
 module io.ringpipe {
   requires transitive org.agrona;

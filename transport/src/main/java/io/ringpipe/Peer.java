@@ -1,6 +1,9 @@
 package io.ringpipe;
 
-/** An end that holds a seat in a file, or was the last to hold it. */
+/**
+ * An end that holds a seat in a file, or was the last to hold it. Not for users to implement: later
+ * releases may add methods.
+ */
 public interface Peer {
   /** Whether an end is still there. */
   enum State {

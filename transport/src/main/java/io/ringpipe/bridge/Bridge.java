@@ -13,7 +13,7 @@ import java.util.function.Consumer;
  *
  * <p>A message is consumed only once it is in the far channel, so no failure of a bridge or of the
  * network loses one from a pipe or ring. Whatever a restart may repeat, or miss of a broadcast, is
- * reported as a {@link Notice}.
+ * reported as a {@link Notice}. Not for users to implement: later releases may add methods.
  *
  * <pre>{@code
  * InetSocketAddress address = new InetSocketAddress("10.0.0.2", 40123);

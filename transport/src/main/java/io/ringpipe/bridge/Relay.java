@@ -1,6 +1,9 @@
 package io.ringpipe.bridge;
 
-/** A running bridge. Its methods are safe from any thread. */
+/**
+ * A running bridge. Its methods are safe from any thread. Not for users to implement: later
+ * releases may add methods.
+ */
 public interface Relay extends AutoCloseable {
   /** Waits until the bridge has stopped. If a failure stopped it, this throws that failure. */
   void await() throws InterruptedException;

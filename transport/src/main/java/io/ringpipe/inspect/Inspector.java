@@ -1,6 +1,5 @@
 package io.ringpipe.inspect;
 
-import io.ringpipe.ChannelIoException;
 import io.ringpipe.Description;
 import io.ringpipe.NotAChannelException;
 import io.ringpipe.RingpipeException;
@@ -24,7 +23,6 @@ import io.ringpipe.segment.Tally;
 import io.ringpipe.sync.SharedCounter;
 import io.ringpipe.sync.SharedMutex;
 import io.ringpipe.sync.SharedSpinLock;
-import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -147,7 +145,7 @@ final class Inspector {
     for (Path file : Folder.files(folder)) {
       try {
         if (!Creator.isDraft(file)) {
-          requireSpellable(file);
+
           read(Settings.at(file)).ifPresent(objects::add);
         }
       } catch (NotAChannelException foreign) {
@@ -158,18 +156,5 @@ final class Inspector {
     }
     return new FolderSnapshot(
         folder, List.copyOf(objects), Collections.unmodifiableMap(unreadable));
-  }
-
-  /** Files are opened by the text of their path, which must lead back to the same bytes. */
-  private static void requireSpellable(Path file) {
-    try {
-      if (file.equals(Path.of(file.toString()))) {
-        return;
-      }
-    } catch (InvalidPathException unspellable) {
-      // Reported below.
-    }
-    throw new ChannelIoException(
-        file + " has a name that this locale cannot spell. Use its creator's, such as C.UTF-8.");
   }
 }

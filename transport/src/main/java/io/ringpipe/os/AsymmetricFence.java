@@ -1,5 +1,6 @@
 package io.ringpipe.os;
 
+import io.ringpipe.UnsupportedEnvironmentException;
 import java.lang.invoke.VarHandle;
 
 /**
@@ -31,7 +32,10 @@ public final class AsymmetricFence {
     while (BY_KERNEL && !membarrier(PRIVATE_EXPEDITED)) {
       // Once the process is registered, it fails only while the kernel is out of memory.
       if (Libc.errno() != Libc.ENOMEM) {
-        throw new IllegalStateException("membarrier was refused with errno " + Libc.errno());
+        throw new UnsupportedEnvironmentException(
+            "The system call membarrier worked earlier, and now fails with errno "
+                + Libc.errno()
+                + ". Allow it in the seccomp filter.");
       }
     }
   }

@@ -1,9 +1,11 @@
 package io.ringpipe.os;
 
+import io.ringpipe.ChannelIoException;
 import io.ringpipe.UnsupportedEnvironmentException;
 import java.io.IOException;
 import java.nio.ByteOrder;
 import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.Set;
 import org.agrona.DirectBuffer;
@@ -72,7 +74,21 @@ public final class Os {
 
   /** Opens and maps a file that exists. An interrupt does not disturb it, and stays set. */
   public static SharedFile open(Path path, boolean writable) throws IOException {
+    requireSpellable(path);
     return PORTABLE ? PortableFile.open(path, writable) : LinuxFile.open(path, writable);
+  }
+
+  /** Files are opened by the text of their path, which must lead back to the same bytes. */
+  private static void requireSpellable(Path file) {
+    try {
+      if (file.equals(Path.of(file.toString()))) {
+        return;
+      }
+    } catch (InvalidPathException unspellable) {
+      // Reported below.
+    }
+    throw new ChannelIoException(
+        file + " has a name that this locale cannot spell. Use its creator's, such as C.UTF-8.");
   }
 
   /** Refuses a folder on a network file system, which can lose the locks of a live process. */

@@ -20,7 +20,7 @@ record PipeSurvey(long readChunk, long lastChunk, FrameWalk walk, FrameWalk.Stop
   static PipeSurvey of(Segment segment, PipeLayout layout) {
     Chunks chunks = layout.chunks;
     long readChunk = layout.readPosition(segment) / chunks.length();
-    // Acquire "write chunk": pairs with the release in WritingEnd.flush.
+    // Acquire "write chunk": pairs with the release in WritingEnd.flushComplete.
     long number = Math.max(readChunk, segment.memory().getLongAcquire(layout.writeChunkOffset));
     FrameWalk walk = new FrameWalk(segment.memory(), chunks);
     FrameWalk.Stop stop = walk.walk(number, layout.offsetOf(segment, number));

@@ -48,7 +48,7 @@ final class ReadingEnd extends FrameReceiver implements PipeReader, Relayable {
     bygoneWriter = segment.isAlive(writer) ? 0 : writer;
     long position = layout.readPosition(segment);
     enterChunk(position / chunks.length(), (int) (position % chunks.length()));
-    // Acquire "in flight": pairs with the predecessor's release in take.
+    // Acquire "in flight": pairs with the predecessor's releases in takeMessage and leave.
     redeliveredBefore = memory.getLongAcquire(inFlightOffset);
     // The predecessor may have died between its two stores.
     releaseChunks();

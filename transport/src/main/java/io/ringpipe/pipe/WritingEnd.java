@@ -61,7 +61,8 @@ final class WritingEnd extends FrameSender implements PipeWriter {
 
   private void append(int length, boolean incomplete) {
     int start = cursor;
-    long header = seal(length);
+    // Whether a batch fits must not depend on the traffic before it.
+    long header = seal(length, !incomplete && batchOffset == NONE);
     if (incomplete) {
       parts.addLong(chunkNumber * chunks.length() + (start - chunkOffset));
       if (batchOffset == NONE) {

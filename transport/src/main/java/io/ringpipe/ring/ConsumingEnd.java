@@ -31,6 +31,9 @@ final class ConsumingEnd extends AbstractReceiver implements RingConsumer {
   private boolean outOfOrder;
   private long takenUpTo;
 
+  /** The short cut is for a poll's first message: if more follow, they are no lone ones. */
+  private boolean tookLoneMessage;
+
   private long details;
   private boolean startedBefore;
 
@@ -48,7 +51,8 @@ final class ConsumingEnd extends AbstractReceiver implements RingConsumer {
 
   @Override
   protected boolean take(int wanted) {
-    return (expectsLoneMessage() && consumed == length && takeLoneMessage()) || takeFromRun(wanted);
+    boolean lone = !tookLoneMessage && expectsLoneMessage() && consumed == length;
+    return (lone && takeLoneMessage()) || takeFromRun(wanted);
   }
 
   private boolean takeLoneMessage() {
@@ -56,6 +60,7 @@ final class ConsumingEnd extends AbstractReceiver implements RingConsumer {
     if (index == RunTaker.NO_RUN) {
       return false;
     }
+    tookLoneMessage = true;
     beginRun(index, 1, 1, 0);
     startedBefore = false;
     accept(index);
@@ -220,6 +225,7 @@ final class ConsumingEnd extends AbstractReceiver implements RingConsumer {
   @Override
   protected void endPoll() {
     taker.endPoll();
+    tookLoneMessage = false;
     if (next < length && consumed == next) {
       // Release "run": pairs with the acquire in RingSurvey.run, by whoever adopts it.
       memory.putLongRelease(

@@ -49,7 +49,7 @@ final class RingSurvey {
 
   /** Returns where consumers have got to, or an earlier start of a run. */
   long takeHint() {
-    // Acquire "hint": pairs with the release in ConsumingEnd.takeRun.
+    // Acquire "hint": pairs with the release in RunTaker.tryTake.
     return Math.max(reuseIndex(), memory.getLongAcquire(layout.takeHintOffset));
   }
 

@@ -56,7 +56,10 @@ public abstract class AbstractReceiver extends AbstractEnd implements Receiver {
     return false;
   }
 
-  /** Tells whether messages have been coming one at a time, so that latency is what counts. */
+  /**
+   * Tells whether this end was waiting, for messages that come one at a time. Then latency is what
+   * counts, and it has had its chance to patrol.
+   */
   protected final boolean expectsLoneMessage() {
     return pacer.expectsLoneMessage();
   }
@@ -94,7 +97,7 @@ public abstract class AbstractReceiver extends AbstractEnd implements Receiver {
     if (isReady()) {
       return true;
     }
-    pacer.caughtUp();
+    pacer.foundNothing();
     return patrolIfDue() && isReady();
   }
 
@@ -105,7 +108,7 @@ public abstract class AbstractReceiver extends AbstractEnd implements Receiver {
 
   private int deliver(MessageHandler handler, int limit) {
     int count = 0;
-    lifecycle.enter();
+    beginPoll();
     try {
       while (count < limit && !lifecycle.isClosed()) {
         if (!take(limit - count)) {
@@ -136,7 +139,7 @@ public abstract class AbstractReceiver extends AbstractEnd implements Receiver {
       return 0;
     }
     int count = 0;
-    lifecycle.enter();
+    beginPoll();
     try {
       while (count < limit && !lifecycle.isClosed() && take(limit - count)) {
         ControlledHandler.Action action = ask(handler);
@@ -173,7 +176,7 @@ public abstract class AbstractReceiver extends AbstractEnd implements Receiver {
 
   @Override
   public final void consumeDeferred() {
-    lifecycle.enter();
+    beginPoll();
     try {
       consume();
     } finally {
@@ -181,10 +184,20 @@ public abstract class AbstractReceiver extends AbstractEnd implements Receiver {
     }
   }
 
+  private void beginPoll() {
+    lifecycle.enter();
+    if (ThreadCheck.ENABLED) {
+      threadCheck.enter();
+    }
+  }
+
   private void finishPoll() {
     try {
       endPoll();
     } finally {
+      if (ThreadCheck.ENABLED) {
+        threadCheck.exit();
+      }
       lifecycle.exit();
     }
   }

@@ -32,7 +32,7 @@ public abstract class FrameSender extends AbstractSender {
   protected void publish(int length) {
     int start = cursor;
     // Release "frame": pairs with the acquire of each header by receivers and by FrameWalk.
-    memory.putLongRelease(start, seal(length));
+    memory.putLongRelease(start, seal(length, true));
     Doorbell.ringForData(memory);
   }
 
@@ -42,10 +42,10 @@ public abstract class FrameSender extends AbstractSender {
   }
 
   /** Moves the cursor past a message and returns its header, which the caller has yet to store. */
-  protected final long seal(int length) {
+  protected final long seal(int length, boolean maySpread) {
     long header = Frame.message(tag, type, length);
     int next;
-    if (Pacer.isSparse(memory)) {
+    if (maySpread && Pacer.isSparse(memory)) {
       header |= Frame.SPREAD;
       next = Frame.nextLine(cursor, length);
       blank(next, tag);

@@ -65,9 +65,9 @@ public final class Lifecycle {
     }
   }
 
-  /** Closes once, running {@code wakeSleepers} while the file is still mapped. */
+  /** Runs {@code wakeSleepers} while the file is still mapped, and tears down unless it is busy. */
   public synchronized void close(Runnable wakeSleepers) {
-    if (closed) {
+    if (tornDown) {
       return;
     }
     closed = true;

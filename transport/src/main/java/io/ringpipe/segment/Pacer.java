@@ -20,6 +20,7 @@ final class Pacer {
   private long sinceCaughtUp;
 
   private int loneMessages;
+  private boolean waited;
 
   Pacer(Memory memory) {
     this.memory = memory;
@@ -34,12 +35,19 @@ final class Pacer {
     rest.sitOut();
   }
 
-  /** Tells whether this receiver has been catching up after every message. */
+  /** Tells whether messages have been coming one at a time, and the last poll had to do without. */
   boolean expectsLoneMessage() {
-    return loneMessages == LONE_MESSAGES_BEFORE_SPREADING;
+    return waited && loneMessages == LONE_MESSAGES_BEFORE_SPREADING;
+  }
+
+  /** Notes a look that found nothing, before any message. */
+  void foundNothing() {
+    caughtUp();
+    waited = true;
   }
 
   void received(int count) {
+    waited = false;
     sinceCaughtUp += count;
     if (sinceCaughtUp >= SMALLEST_BURST) {
       loneMessages = 0;

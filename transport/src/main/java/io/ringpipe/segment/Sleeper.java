@@ -38,6 +38,7 @@ public final class Sleeper {
   private final Futex futex = new Futex();
   private int raised = NOT_RAISED;
   private long raisedAt;
+  private boolean sleptSinceRaising;
 
   public Sleeper(Doorbell doorbell, Seats seats) {
     this.doorbell = doorbell;
@@ -54,13 +55,15 @@ public final class Sleeper {
     } else if (raised == NOT_RAISED || doorbell.word() != raised) {
       raised = doorbell.raise();
       raisedAt = now;
+      sleptSinceRaising = false;
     } else if (now - raisedAt < SETTLE_NANOS) {
       Thread.onSpinWait();
     } else {
       long nanos =
           seats.hasPortableHolder()
               ? PARK_NANOS
-              : now - raisedAt < FIRST_SLEEP_NANOS ? FIRST_SLEEP_NANOS : LONGEST_SLEEP_NANOS;
+              : sleptSinceRaising ? LONGEST_SLEEP_NANOS : FIRST_SLEEP_NANOS;
+      sleptSinceRaising = true;
       futex.await(doorbell.address(), raised, Math.min(maxNanos, nanos));
     }
   }

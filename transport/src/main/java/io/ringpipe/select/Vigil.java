@@ -41,6 +41,7 @@ final class Vigil {
   private @Nullable FutexGroup futexes;
 
   private long raisedAt;
+  private boolean sleptSinceRaising;
   private long timeoutNanos;
   private long start;
   private boolean started;
@@ -91,6 +92,7 @@ final class Vigil {
       LockSupport.parkNanos(Math.min(left, pollNanos));
     } else if (raiseDoorbells(group)) {
       raisedAt = now;
+      sleptSinceRaising = false;
       return;
     } else if (now - raisedAt < Sleeper.SETTLE_NANOS) {
       return;
@@ -98,9 +100,8 @@ final class Vigil {
       long nanos =
           hasPortablePeer()
               ? pollNanos
-              : now - raisedAt < Sleeper.FIRST_SLEEP_NANOS
-                  ? Sleeper.FIRST_SLEEP_NANOS
-                  : LONGEST_SLEEP_NANOS;
+              : sleptSinceRaising ? LONGEST_SLEEP_NANOS : Sleeper.FIRST_SLEEP_NANOS;
+      sleptSinceRaising = true;
       if (!group.await(Math.min(left, nanos))) {
         futexes = null;
       }

@@ -165,7 +165,8 @@ abstract class LockEnd implements RobustLock {
       backOut();
     }
     holder = Thread.currentThread();
-    ownerDied = memory.getLong(dirtyOffset) != 0;
+    // Acquire "whole": pairs with the release in leave.
+    ownerDied = memory.getLongAcquire(dirtyOffset) != 0;
     memory.putLong(dirtyOffset, 1);
     // No store to the region may come before the mark, or a death between them would go untold.
     VarHandle.storeStoreFence();
@@ -195,7 +196,7 @@ abstract class LockEnd implements RobustLock {
 
   private void leave() {
     if (!ownerDied) {
-      // Release "whole": after every store to the region. Pairs with the CAS in takeFrom.
+      // Release "whole": after every store to the region. Pairs with the acquire in takeFrom.
       memory.putLongRelease(dirtyOffset, 0);
     }
     free();

@@ -61,6 +61,21 @@ class PipeTest {
   }
 
   @Test
+  void aBatchThatFitsAFreshPipeFitsAfterLoneMessages() throws Exception {
+    for (int i = 0; i < 40; i++) {
+      writer.send(new Letter(0, i).bytes());
+      assertEquals(1, drain().size());
+    }
+    // 24 bytes each; a cache line each would be more than the pipe has.
+    int parts = 120;
+    for (int i = 0; i < parts; i++) {
+      write(i, 16, i < parts - 1);
+    }
+    writer.flush();
+    assertEquals(parts, new Inbox(reader).pollUntil(parts).sequences().size());
+  }
+
+  @Test
   void onlyFlushedCompleteMessagesAppear() throws Exception {
     write(0, 32, false);
     write(1, 32, true);

@@ -7,6 +7,7 @@ import static org.junit.jupiter.api.Assertions.assertNull;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import io.ringpipe.ControlledHandler;
 import io.ringpipe.ControlledHandler.Action;
 import io.ringpipe.Sender;
 import io.ringpipe.SettingMismatchException;
@@ -50,6 +51,29 @@ class RingTest {
 
   private static void send(Sender sender, long from, long to) {
     LongStream.range(from, to).forEach(i -> assertTrue(sender.trySend(new Letter(0, i).bytes())));
+  }
+
+  @Test
+  void aConsumerThatFindsOneMessageInEveryPollStillTakesOverFromTheDead() {
+    Ring ring = Ring.at(sandbox.channel("r")).maxMessageSize(48).capacity(64 << 20);
+    RingProducer producer = sandbox.keep(ring.producer());
+    RingConsumer steady = sandbox.keep(ring.consumer());
+    Inbox inbox = new Inbox(steady);
+    for (int i = 0; i < 40; i++) {
+      send(producer, i, i + 1);
+      assertEquals(1, steady.poll(inbox, 10));
+    }
+    send(producer, 40, 41);
+    try (RingConsumer leaving = ring.consumer()) {
+      leaving.controlledPoll((buffer, offset, length) -> ControlledHandler.Action.DEFER, 1);
+    }
+    Await.until(
+        "the abandoned message",
+        () -> {
+          send(producer, 41, 42);
+          steady.poll(inbox, 10);
+          return !inbox.flagged.isEmpty();
+        });
   }
 
   @ParameterizedTest

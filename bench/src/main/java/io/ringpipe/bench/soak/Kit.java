@@ -90,6 +90,8 @@ final class Kit {
         "-XX:MarkSweepAlwaysCompactCount=1",
         "-XX:TieredStopAtLevel=1",
         "-XX:CompileThresholdScaling=5",
+        // A large compilation keeps megabytes of the compiler's own memory resident.
+        "-XX:-Inline",
         "-XX:-UsePerfData",
         // Otherwise JNA unpacks its library, and runs ldconfig, in every JVM.
         "-Djna.boot.library.path=" + folder,
