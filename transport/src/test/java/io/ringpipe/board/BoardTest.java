@@ -62,6 +62,29 @@ class BoardTest extends BoardFixture {
     assertArrayEquals(keys, reader.keys());
   }
 
+  /** The words count two for each change, so they cross each boundary before the versions do. */
+  @ParameterizedTest
+  @ValueSource(longs = {1L << 31, 1L << 32, 1L << 33})
+  void versionsCrossTheLimitsOfAnInt(long boundary) {
+    board.create();
+    try (Segment segment = Opener.openOrCreate(Settings.at(board.path()), BoardLayout.FORMAT)) {
+      BoardLayout layout = segment.layout(BoardLayout.FORMAT);
+      segment.memory().putLongRelease(layout.clockOffset, boundary - 8);
+      segment.memory().putLongRelease(layout.stateOffset(0), boundary - 8);
+      BoardWriter writer = writer();
+      BoardReader reader = reader();
+      Mirror mirror = new Mirror(reader);
+      for (long sequence = 0; sequence < 8; sequence++) {
+        Mirror.put(writer, 7, sequence);
+        assertEquals(Map.of(7L, sequence), mirror.refresh());
+        assertEquals(Map.of(7L, sequence), Mirror.lookUpAll(reader));
+        assertEquals(0, reader.pollChanges(IGNORE, key -> {}));
+      }
+      assertEquals(boundary + 8, layout.clock(segment.memory()));
+      assertEquals(boundary + 8, segment.memory().getLongAcquire(layout.stateOffset(0)));
+    }
+  }
+
   @Test
   void aValueComesFromPartOfABuffer() {
     BoardWriter writer = writer();

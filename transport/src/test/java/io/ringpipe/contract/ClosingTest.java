@@ -16,6 +16,7 @@ import io.ringpipe.Sender;
 import io.ringpipe.os.Os;
 import io.ringpipe.testing.Await;
 import io.ringpipe.testing.Background;
+import io.ringpipe.testing.FileKind;
 import io.ringpipe.testing.Inbox;
 import io.ringpipe.testing.Letter;
 import io.ringpipe.testing.Variant;
@@ -27,6 +28,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 import org.agrona.DirectBuffer;
 import org.agrona.MutableDirectBuffer;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
@@ -168,13 +170,24 @@ class ClosingTest extends Contract {
   }
 
   @ParameterizedTest
-  @EnumSource(names = {"PIPE", "RING", "BROADCAST"})
-  void fiveHundredChannelsLeaveNoMemoryDescriptorOrThreadBehind(Variant variant) throws Exception {
-    cycle(variant);
+  @EnumSource
+  void fiftyFilesLeaveNoMemoryDescriptorOrThreadBehind(FileKind kind) throws Exception {
+    assertCyclesLeaveNothing(kind, 50);
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  @Tag("long")
+  void fiveHundredFilesLeaveNoMemoryDescriptorOrThreadBehind(FileKind kind) throws Exception {
+    assertCyclesLeaveNothing(kind, 500);
+  }
+
+  private void assertCyclesLeaveNothing(FileKind kind, int cycles) throws Exception {
+    cycle(kind);
     long descriptors = count("/proc/self/fd");
     int threads = Thread.activeCount();
-    for (int i = 0; i < 500; i++) {
-      cycle(variant);
+    for (int i = 0; i < cycles; i++) {
+      cycle(kind);
     }
     assertTrue(count("/proc/self/fd") <= descriptors);
     assertTrue(Thread.activeCount() <= threads);
@@ -186,9 +199,11 @@ class ClosingTest extends Contract {
     }
   }
 
-  private void cycle(Variant variant) throws IOException {
-    try (Sender passing = variant.small(path).sender()) {
-      send(passing, 0, 1);
+  private void cycle(FileKind kind) throws Exception {
+    try (AutoCloseable passing = FileKind.writer(kind.small(path))) {
+      if (passing instanceof Sender sending) {
+        send(sending, 0, 1);
+      }
     }
     Files.delete(path);
   }

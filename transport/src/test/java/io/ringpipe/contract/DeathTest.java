@@ -8,16 +8,21 @@ import static org.junit.jupiter.api.Assertions.assertNull;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
-import io.ringpipe.Channel;
 import io.ringpipe.Peer;
 import io.ringpipe.PeerLostException;
 import io.ringpipe.SeatUnavailableException;
+import io.ringpipe.Sender;
 import io.ringpipe.broadcast.Broadcast;
 import io.ringpipe.os.Os;
 import io.ringpipe.ring.Ring;
 import io.ringpipe.segment.Tally;
+import io.ringpipe.sync.RobustLock;
+import io.ringpipe.sync.SharedMutex;
+import io.ringpipe.sync.SharedSpinLock;
+import io.ringpipe.testing.Await;
 import io.ringpipe.testing.Background;
 import io.ringpipe.testing.Child;
+import io.ringpipe.testing.FileKind;
 import io.ringpipe.testing.Inbox;
 import io.ringpipe.testing.Letter;
 import io.ringpipe.testing.Puppet;
@@ -27,7 +32,10 @@ import java.io.File;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.EnumMap;
 import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
@@ -132,7 +140,7 @@ class DeathTest extends Contract {
   }
 
   @ParameterizedTest
-  @EnumSource(names = {"PIPE", "RING", "BROADCAST"})
+  @EnumSource(mode = EnumSource.Mode.EXCLUDE, names = "BROADCAST_LOSSY")
   void aBlockedSenderLearnsThatItsReceiverDiedOrCarriesOn(Variant variant) throws Exception {
     channel = variant.small(path).failOnPeerLoss(!variant.isBroadcast());
     sender = sandbox.keep(channel.sender());
@@ -152,7 +160,7 @@ class DeathTest extends Contract {
   }
 
   @ParameterizedTest
-  @EnumSource(names = {"PIPE", "RING", "BROADCAST"})
+  @EnumSource
   void theMessageOfASenderThatExitsAtOnceArrivesFromTheOtherBackEnd(Variant variant)
       throws Exception {
     receiver = sandbox.keep(variant.small(path).receiver());
@@ -173,7 +181,7 @@ class DeathTest extends Contract {
     assertThrows(SeatUnavailableException.class, variant.at(link)::sender);
     if (!Os.PORTABLE) {
       assertTrue(Files.readAllBytes(path).length > 0);
-      createFromAnotherClassLoader(variant);
+      visitFromAnotherClassLoader(FileKind.valueOf(variant.name()), path);
     }
     assertMentions(
         Puppet.start(sandbox, variant, path).ask("sender"),
@@ -181,7 +189,78 @@ class DeathTest extends Contract {
         ProcessHandle.current().pid());
   }
 
-  private void createFromAnotherClassLoader(Variant variant) throws Exception {
+  @Test
+  void openingAndClosingTheFileAgainCostsNoBoardItsWriterAndNoLockItsOwner() throws Exception {
+    Child rival = sandbox.start(FileKind.class);
+    for (FileKind kind : List.of(FileKind.BOARD, FileKind.MUTEX, FileKind.SPIN_LOCK)) {
+      Path file = sandbox.channel(kind.name());
+      AutoCloseable owner = sandbox.keep(FileKind.writer(kind.small(file)));
+      if (owner instanceof RobustLock lock) {
+        assertTrue(lock.tryLock());
+      }
+      kind.visit(file);
+      kind.visit(Files.createSymbolicLink(sandbox.scratch(kind.name()), file));
+      if (!Os.PORTABLE) {
+        assertTrue(Files.readAllBytes(file).length > 0);
+        visitFromAnotherClassLoader(kind, file);
+      }
+      if (owner instanceof RobustLock lock) {
+        assertEquals("held", rival.ask("lock " + kind + " " + file));
+        lock.unlock();
+        rival.order("lock " + kind + " " + file);
+      } else {
+        assertMentions(
+            rival.ask("writer BOARD " + file),
+            "SeatUnavailableException",
+            ProcessHandle.current().pid());
+      }
+      assertEquals(0, Tallies.of(file, Tally.DEATHS), kind.name());
+    }
+  }
+
+  /** Each victim takes the last seat of four files, which saves starting a JVM for each. */
+  @Test
+  void deadLockOwnersAndConsumersOfTheOtherRingModesGiveTheirSeatsBack() throws Exception {
+    Map<FileKind, RobustLock> locks =
+        Map.of(
+            FileKind.MUTEX, sandbox.keep(SharedMutex.at(sandbox.channel("MUTEX")).seats(2).open()),
+            FileKind.SPIN_LOCK,
+                sandbox.keep(SharedSpinLock.at(sandbox.channel("SPIN_LOCK")).seats(2).open()));
+    Map<FileKind, Sender> rings = new EnumMap<>(FileKind.class);
+    for (FileKind kind : List.of(FileKind.RING_IN_ORDER, FileKind.RING_SINGLE_PRODUCER)) {
+      rings.put(
+          kind, sandbox.keep(((Ring) kind.small(sandbox.channel(kind.name()))).seats(2).sender()));
+    }
+    for (int kills = 1; kills <= 4; kills++) {
+      Child victim = sandbox.start(FileKind.class);
+      for (FileKind kind : locks.keySet()) {
+        victim.order("lock " + kind + " " + sandbox.channel(kind.name()));
+        assertThrows(
+            SeatUnavailableException.class, () -> kind.visit(sandbox.channel(kind.name())));
+      }
+      for (FileKind kind : rings.keySet()) {
+        victim.order("reader " + kind + " " + sandbox.channel(kind.name()));
+        assertThrows(
+            SeatUnavailableException.class, () -> kind.visit(sandbox.channel(kind.name())));
+        assertEquals(
+            List.of(victim.pid()), rings.get(kind).peers().stream().map(Peer::pid).toList());
+      }
+      victim.kill();
+      for (RobustLock lock : locks.values()) {
+        Await.until("the lock is handed on", lock::tryLock);
+        assertTrue(lock.ownerDied());
+        lock.markConsistent();
+        lock.unlock();
+        assertEquals(kills, Tallies.of(lock.path(), Tally.DEATHS));
+      }
+      for (Sender ring : rings.values()) {
+        assertEquals(List.of(Peer.State.DIED), ring.peers().stream().map(Peer::state).toList());
+        assertEquals(kills, Tallies.of(ring.path(), Tally.DEATHS));
+      }
+    }
+  }
+
+  private static void visitFromAnotherClassLoader(FileKind kind, Path file) throws Exception {
     List<java.net.URL> classPath = new ArrayList<>();
     for (String entry : System.getProperty("java.class.path").split(File.pathSeparator, -1)) {
       classPath.add(Path.of(entry).toUri().toURL());
@@ -189,14 +268,8 @@ class DeathTest extends Contract {
     try (var loader =
         new java.net.URLClassLoader(
             classPath.toArray(java.net.URL[]::new), ClassLoader.getPlatformClassLoader())) {
-      Class<?> variants = loader.loadClass(Variant.class.getName());
-      Object foreign =
-          variants
-              .getMethod("at", Path.class)
-              .invoke(variants.getField(variant.name()).get(null), path);
-      ((AutoCloseable)
-              loader.loadClass(Channel.class.getName()).getMethod("receiver").invoke(foreign))
-          .close();
+      Class<?> kinds = loader.loadClass(FileKind.class.getName());
+      kinds.getMethod("visit", Path.class).invoke(kinds.getField(kind.name()).get(null), file);
     }
   }
 }

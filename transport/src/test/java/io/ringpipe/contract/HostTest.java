@@ -9,12 +9,13 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.ringpipe.AccessRefusedException;
+import io.ringpipe.Description;
 import io.ringpipe.Peer;
 import io.ringpipe.SettingMismatchException;
 import io.ringpipe.os.Os;
-import io.ringpipe.pipe.Pipe;
 import io.ringpipe.testing.Await;
 import io.ringpipe.testing.Child;
+import io.ringpipe.testing.FileKind;
 import io.ringpipe.testing.Letter;
 import io.ringpipe.testing.Puppet;
 import io.ringpipe.testing.Variant;
@@ -40,13 +41,25 @@ class HostTest extends Contract {
   /** Starts a puppet behind a command that changes its surroundings. */
   private Child puppet(List<String> prefix, Variant variant, Path file, String... flags)
       throws Exception {
+    return behind(
+        prefix, sandbox.java(List.of(flags), Puppet.class, variant.name(), file.toString()));
+  }
+
+  /** Likewise starts a JVM that opens files of any kind. */
+  private Child opener(List<String> prefix, String... flags) throws Exception {
+    return behind(prefix, sandbox.java(List.of(flags), FileKind.class));
+  }
+
+  private Child behind(List<String> prefix, ProcessBuilder builder) throws Exception {
     List<String> probe = new ArrayList<>(prefix);
     probe.add("true");
     assumeTrue(succeeds(probe), "This host does not allow " + prefix);
-    ProcessBuilder builder =
-        sandbox.java(List.of(flags), Puppet.class, variant.name(), file.toString());
     builder.command().addAll(0, prefix);
     return sandbox.start(builder);
+  }
+
+  private static String tryOpen(Child opener, FileKind kind, Path folder) throws Exception {
+    return opener.ask("writer " + kind + " " + folder.resolve(kind.name()));
   }
 
   private static boolean succeeds(List<String> command) throws InterruptedException {
@@ -76,12 +89,19 @@ class HostTest extends Contract {
     return new File("/proc/" + child.pid() + "/root" + folder).list();
   }
 
-  @ParameterizedTest
-  @EnumSource(names = {"RING", "BROADCAST"})
-  void aFileSystemTooSmallIsAnErrorThatLeavesNoFile(Variant variant) throws Exception {
-    Child child = puppet(withTmpfs(sandbox.folder(), "256k", "true"), variant, path);
-    assertMentions(child.ask("sender"), "NoSpaceException", path, "needs", "262144 free");
-    assertEquals(0, listInside(child, sandbox.folder()).length);
+  @Test
+  void aFileSystemTooSmallIsAnErrorThatLeavesNoFile() throws Exception {
+    Path folder = sandbox.folder();
+    Child child = opener(withTmpfs(folder, "4k", "true"));
+    for (FileKind kind : FileKind.values()) {
+      assertMentions(
+          tryOpen(child, kind, folder),
+          "NoSpaceException",
+          folder.resolve(kind.name()),
+          "needs",
+          "4096 free");
+      assertEquals(0, listInside(child, folder).length, kind.name());
+    }
   }
 
   @Test
@@ -112,17 +132,21 @@ class HostTest extends Contract {
   @Test
   void anotherUserIsRefusedUnlessTheGroupShares() throws Exception {
     assumeTrue(succeeds(List.of("getent", "group", "65534")), "This host has no group 65534");
-    Variant.PIPE.small(path).create();
-    assertEquals("rw-------", PosixFilePermissions.toString(Files.getPosixFilePermissions(path)));
     String classPath = copyClassPathForEveryone();
-    assertMentions(
-        puppet(AS_NOBODY, Variant.PIPE, path, "-cp", classPath).ask("sender"),
-        "AccessRefusedException",
-        path,
-        "rw-------");
+    Child stranger = opener(AS_NOBODY, "-cp", classPath);
+    Path team = sandbox.folder().resolve("team");
+    for (FileKind kind : FileKind.values()) {
+      Path own = sandbox.channel(kind.name());
+      kind.small(own).create();
+      assertEquals("rw-------", PosixFilePermissions.toString(Files.getPosixFilePermissions(own)));
+      assertMentions(
+          tryOpen(stranger, kind, sandbox.folder()), "AccessRefusedException", own, "rw-------");
+      assertThrows(SettingMismatchException.class, kind.at(own).group("65534")::create);
+      kind.small(team.resolve(kind.name())).group("65534").create();
+      assertEquals("ok", tryOpen(stranger, kind, team));
+    }
 
-    assertThrows(SettingMismatchException.class, Variant.PIPE.at(path).group("65534")::create);
-    Path shared = sandbox.folder().resolve("team/c");
+    Path shared = team.resolve("c");
     receiver = sandbox.keep(Variant.PIPE.small(shared).group("65534").receiver());
     puppet(AS_NOBODY, Variant.PIPE, shared, "-cp", classPath).order("sender").order("send 1 2 1");
     assertEquals(new Letter(1, 2), Letter.of(receiver.receive()));
@@ -159,56 +183,56 @@ class HostTest extends Contract {
   })
   void aPlantedDefaultFolderIsRefused(String plant, String finding) throws Exception {
     Path folder = Path.of("/dev/shm/ringpipe-" + System.getProperty("user.name"));
-    Child child =
-        puppet(
-            withTmpfs("/dev/shm", "1m", plant + " " + folder), Variant.PIPE, folder.resolve("c"));
-    assertMentions(child.ask("sender"), "AccessRefusedException", folder, finding);
+    Child child = opener(withTmpfs("/dev/shm", "1m", plant + " " + folder));
+    for (FileKind kind : FileKind.values()) {
+      assertMentions(tryOpen(child, kind, folder), "AccessRefusedException", folder, finding);
+    }
   }
 
-  @Test
-  void aPlantedLinkOrAFileThatAnyoneCanWriteIsRefused() throws Exception {
-    Variant.PIPE.small(path).create();
+  @ParameterizedTest
+  @EnumSource
+  void aPlantedLinkOrAFileThatAnyoneCanWriteIsRefused(FileKind kind) throws Exception {
+    kind.small(path).create();
     Files.createSymbolicLink(sandbox.channel("link"), path);
     System.setProperty("ringpipe.dir", sandbox.folder().toString());
     try {
-      assertMentions(
-          assertThrows(AccessRefusedException.class, Pipe.named("link")::writer).getMessage(),
-          "symbolic link",
-          path);
+      assertMentions(refusal(kind.named("link")), "symbolic link", path);
     } finally {
       System.clearProperty("ringpipe.dir");
     }
     Path dangling =
         Files.createSymbolicLink(sandbox.channel("dangling"), sandbox.scratch("nowhere"));
-    assertThrows(AccessRefusedException.class, Pipe.at(dangling)::writer);
+    assertMentions(refusal(kind.at(dangling)), dangling);
     Files.setPosixFilePermissions(path, PosixFilePermissions.fromString("rw-rw-rw-"));
-    assertMentions(
-        assertThrows(AccessRefusedException.class, Pipe.at(path)::writer).getMessage(),
-        path,
-        "rw-rw-rw-");
+    assertMentions(refusal(kind.at(path)), path, "rw-rw-rw-");
+  }
+
+  private static String refusal(Description<?> file) {
+    return assertThrows(AccessRefusedException.class, () -> FileKind.writer(file)).getMessage();
   }
 
   @Test
   void aMissingFlagIsNamed() throws Exception {
-    ProcessBuilder builder = sandbox.java(List.of(), Puppet.class, "PIPE", path.toString());
+    ProcessBuilder builder = sandbox.java(List.of(), FileKind.class);
     assertTrue(builder.command().removeIf(word -> word.startsWith("--add-opens")));
-    assertMentions(
-        sandbox.start(builder).ask("sender"),
-        "UnsupportedEnvironmentException",
-        "--add-opens java.base/jdk.internal.misc=ALL-UNNAMED");
+    Child child = sandbox.start(builder);
+    for (FileKind kind : FileKind.values()) {
+      assertMentions(
+          tryOpen(child, kind, sandbox.folder()),
+          "UnsupportedEnvironmentException",
+          "--add-opens java.base/jdk.internal.misc=ALL-UNNAMED");
+    }
   }
 
   @Test
   void withoutTheNativeLibraryOnlyThePortableBackEndWorks() throws Exception {
-    String answer =
-        Puppet.start(
-                sandbox,
-                Variant.PIPE,
-                path,
-                "-Djna.nounpack=true",
-                "-Djna.nosys=true",
-                "-Djna.boot.library.name=absent")
-            .ask("sender");
-    assertMentions(answer, Os.PORTABLE ? "ok" : "-Dringpipe.backend=portable");
+    List<String> flags =
+        List.of("-Djna.nounpack=true", "-Djna.nosys=true", "-Djna.boot.library.name=absent");
+    Child child = sandbox.start(sandbox.java(flags, FileKind.class));
+    for (FileKind kind : FileKind.values()) {
+      assertMentions(
+          tryOpen(child, kind, sandbox.folder()),
+          Os.PORTABLE ? "ok" : "-Dringpipe.backend=portable");
+    }
   }
 }

@@ -16,6 +16,7 @@ import io.ringpipe.UnsupportedFormatException;
 import io.ringpipe.WrongKindException;
 import io.ringpipe.pipe.Pipe;
 import io.ringpipe.testing.Background;
+import io.ringpipe.testing.FileKind;
 import io.ringpipe.testing.Inbox;
 import io.ringpipe.testing.Variant;
 import java.io.IOException;
@@ -78,34 +79,33 @@ class OpeningTest extends Contract {
   }
 
   @ParameterizedTest
-  @EnumSource(names = {"PIPE", "RING", "BROADCAST"})
-  void eachKindOfBadFileHasItsOwnErrorAndIsLeftUntouched(Variant variant) throws Exception {
-    variant.small(path).create();
+  @EnumSource
+  void eachKindOfBadFileHasItsOwnErrorAndIsLeftUntouched(FileKind kind) throws Exception {
+    kind.small(path).create();
     byte[] good = Files.readAllBytes(path);
-    refuse(variant, new byte[0], NotAChannelException.class, "empty");
+    refuse(kind, new byte[0], NotAChannelException.class, "empty");
+    refuse(kind, "bid,ask\n".repeat(999).getBytes(UTF_8), NotAChannelException.class, "6269642c");
+    refuse(kind, Arrays.copyOf(good, 100), DamagedChannelException.class, "truncated to 100");
     refuse(
-        variant, "bid,ask\n".repeat(999).getBytes(UTF_8), NotAChannelException.class, "6269642c");
-    refuse(variant, Arrays.copyOf(good, 100), DamagedChannelException.class, "truncated to 100");
-    refuse(
-        variant,
+        kind,
         Arrays.copyOf(good, 2000),
         DamagedChannelException.class,
         "2000 bytes, where " + good.length);
     refuse(
-        variant,
+        kind,
         changed(good, 8, 2),
         UnsupportedFormatException.class,
         "version 2, and this release knows version 1");
-    refuse(variant, changed(good, 16, 4), UnsupportedFormatException.class, "features 0x4");
-    refuse(variant, changed(good, 41, 99), DamagedChannelException.class, "checksum");
+    refuse(kind, changed(good, 16, 4), UnsupportedFormatException.class, "features 0x4");
+    refuse(kind, changed(good, 41, 99), DamagedChannelException.class, "checksum");
     refuse(
-        variant == Variant.PIPE ? Variant.RING : Variant.PIPE,
+        kind == FileKind.PIPE ? FileKind.RING : FileKind.PIPE,
         good,
         WrongKindException.class,
-        "is a " + variant.name().toLowerCase(Locale.ROOT));
+        "is a " + kind.name().split("_", -1)[0].toLowerCase(Locale.ROOT));
     Files.delete(path);
     Files.createDirectory(path);
-    assertThrows(NotAChannelException.class, variant.at(path)::sender);
+    assertThrows(NotAChannelException.class, () -> FileKind.writer(kind.at(path)));
   }
 
   private static byte[] changed(byte[] bytes, int offset, int value) {
@@ -115,11 +115,12 @@ class OpeningTest extends Contract {
   }
 
   private void refuse(
-      Variant variant, byte[] content, Class<? extends RingpipeException> type, String finding)
+      FileKind kind, byte[] content, Class<? extends RingpipeException> type, String finding)
       throws IOException {
     Files.write(path, content);
-    assertMentions(assertThrows(type, variant.at(path)::sender).getMessage(), path, finding);
-    assertThrows(type, variant.at(path)::receiver);
+    assertMentions(
+        assertThrows(type, () -> FileKind.writer(kind.at(path))).getMessage(), path, finding);
+    assertThrows(type, () -> kind.visit(path));
     assertArrayEquals(content, Files.readAllBytes(path));
   }
 
@@ -145,7 +146,7 @@ class OpeningTest extends Contract {
   }
 
   @ParameterizedTest
-  @EnumSource(names = {"RING", "BROADCAST"})
+  @EnumSource(mode = EnumSource.Mode.EXCLUDE, names = "PIPE")
   void openersThatRaceShareOneFile(Variant variant) throws Exception {
     CyclicBarrier gate = new CyclicBarrier(4);
     for (int round = 0; round < 10; round++) {

@@ -22,15 +22,22 @@ import io.ringpipe.Waiting;
 import io.ringpipe.segment.AbstractEnd;
 import io.ringpipe.segment.Doorbell;
 import io.ringpipe.segment.Memory;
+import io.ringpipe.segment.Opener;
+import io.ringpipe.segment.Segment;
+import io.ringpipe.segment.Settings;
+import io.ringpipe.segment.Tally;
 import io.ringpipe.testing.Await;
 import io.ringpipe.testing.Background;
+import io.ringpipe.testing.FileKind;
 import io.ringpipe.testing.Inbox;
 import io.ringpipe.testing.Letter;
+import io.ringpipe.testing.Tallies;
 import io.ringpipe.testing.Variant;
 import java.nio.file.Files;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
 import org.agrona.concurrent.BackoffIdleStrategy;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -159,6 +166,21 @@ class WaitingTest extends Contract {
     assertEquals(Peer.State.ATTACHED, receiver.peers().get(0).state());
     assertTrue(Thread.interrupted());
     assertEquals(4000, new Inbox(receiver).pollUntil(4000).letters.size());
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"BOARD", "MUTEX", "SPIN_LOCK", "COUNTER"})
+  void anInterruptedThreadCanOpenABoardOrLockAndHarmsNoOtherEnd(FileKind kind) throws Exception {
+    Thread.currentThread().interrupt();
+    sandbox.keep(FileKind.writer(kind.small(path)));
+    kind.visit(path);
+    assertTrue(Thread.interrupted());
+    try (Segment view = Opener.view(Settings.at(path))) {
+      assertEquals(
+          1, IntStream.range(0, view.seats().used()).filter(view.seats()::isAttached).count());
+    }
+    kind.visit(path);
+    assertEquals(0, Tallies.of(path, Tally.DEATHS));
   }
 
   @ParameterizedTest

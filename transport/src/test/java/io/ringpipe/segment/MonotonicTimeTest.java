@@ -15,12 +15,16 @@ class MonotonicTimeTest {
   private static final Pattern WALL_CLOCK =
       Pattern.compile("currentTimeMillis|Instant\\.now|new Date|parkUntil|CLOCK_REALTIME");
 
+  /** Condition.awaitUntil is given a date, which its first line turns into a time-out. */
+  private static final Pattern AWAIT_UNTIL = Pattern.compile("boolean awaitUntil\\(Date [^;]*;");
+
   @ParameterizedTest
-  @ValueSource(strings = {"os", "segment", "pipe", "ring", "broadcast"})
+  @ValueSource(strings = {"os", "segment", "pipe", "ring", "broadcast", "board", "sync", "select"})
   void noWaitReadsTheWallClock(String name) throws IOException {
     try (Stream<Path> files = Files.list(Path.of("src/main/java/io/ringpipe", name))) {
       for (Path file : files.toList()) {
-        assertFalse(WALL_CLOCK.matcher(Files.readString(file)).find(), file.toString());
+        String source = AWAIT_UNTIL.matcher(Files.readString(file)).replaceAll("");
+        assertFalse(WALL_CLOCK.matcher(source).find(), file.toString());
       }
     }
   }

@@ -10,6 +10,8 @@ import io.ringpipe.Channel;
 import io.ringpipe.Receiver;
 import io.ringpipe.Sender;
 import io.ringpipe.os.Os;
+import io.ringpipe.sync.RobustMutex;
+import io.ringpipe.sync.SharedMutex;
 import io.ringpipe.testing.Background;
 import io.ringpipe.testing.Sandbox;
 import io.ringpipe.testing.Variant;
@@ -20,6 +22,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.Callable;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -34,6 +37,8 @@ class IdleCostTest {
   @RegisterExtension final Sandbox sandbox = new Sandbox();
   private final Map<String, Background<Integer>> waits = new LinkedHashMap<>();
   private final List<Sender> senders = new ArrayList<>();
+  private RobustMutex held;
+  private RobustMutex signalled;
 
   private Receiver open(Variant variant) {
     Channel<?> channel = variant.small(sandbox.channel("c" + senders.size()));
@@ -55,6 +60,39 @@ class IdleCostTest {
       Receiver receiver = open(variant);
       waits.put(variant.name(), Background.start(() -> receiver.receive().length).awaitAsleep());
     }
+    held = openMutex("held");
+    assertTrue(held.tryLock());
+    RobustMutex wanted = openMutex("held");
+    waits.put("a mutex", Background.start(() -> holding(wanted, () -> 1)).awaitAsleep());
+    signalled = openMutex("signalled");
+    waits.put(
+        "a condition", Background.start(() -> holding(signalled, this::awaitSignal)).awaitAsleep());
+  }
+
+  private RobustMutex openMutex(String name) {
+    return sandbox.keep(SharedMutex.at(sandbox.channel(name)).open());
+  }
+
+  private static int holding(RobustMutex mutex, Callable<Integer> call) throws Exception {
+    mutex.lock();
+    try {
+      return call.call();
+    } finally {
+      mutex.unlock();
+    }
+  }
+
+  private int awaitSignal() throws InterruptedException {
+    while (signalled.region().getInt(0) == 0) {
+      signalled.condition(0).await();
+    }
+    return signalled.region().getInt(0);
+  }
+
+  private int signal() {
+    signalled.region().putInt(0, 1);
+    signalled.condition(0).signal();
+    return 1;
   }
 
   private static long cpuNanos(Background<?> wait) {
@@ -84,6 +122,8 @@ class IdleCostTest {
     for (Sender sender : senders.subList(31, senders.size())) {
       sender.send(new byte[1]);
     }
+    held.unlock();
+    holding(signalled, this::signal);
     for (Background<Integer> wait : waits.values()) {
       assertEquals(1, wait.result());
     }

@@ -5,16 +5,14 @@ import static org.junit.jupiter.api.Assertions.assertNotNull;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.junit.jupiter.api.Named.named;
 
-import io.ringpipe.board.Board;
+import io.ringpipe.SeatUnavailableException;
 import io.ringpipe.segment.Creator;
 import io.ringpipe.segment.Remover;
 import io.ringpipe.segment.Segment;
 import io.ringpipe.sweep.Sweep.Fate;
 import io.ringpipe.sweep.Sweep.Race;
 import io.ringpipe.sweep.Sweep.Scene;
-import io.ringpipe.sync.SharedCounter;
-import io.ringpipe.sync.SharedMutex;
-import io.ringpipe.sync.SharedSpinLock;
+import io.ringpipe.testing.FileKind;
 import io.ringpipe.testing.Sandbox;
 import io.ringpipe.testing.Variant;
 import java.io.IOException;
@@ -35,13 +33,20 @@ class CreationSweepTest {
   @RegisterExtension final Sandbox sandbox = new Sandbox();
 
   static Stream<Named<Function<Path, AutoCloseable>>> kinds() {
-    return Stream.of(
-        named("ring", path -> Variant.RING.small(path).receiver()),
-        named("broadcast", path -> Variant.BROADCAST.small(path).receiver()),
-        named("board", path -> Board.at(path).maxKeys(2).reader()),
-        named("mutex", path -> SharedMutex.at(path).open()),
-        named("spin lock", path -> SharedSpinLock.at(path).open()),
-        named("counter", path -> SharedCounter.at(path).open()));
+    return Stream.of(FileKind.values())
+        .map(kind -> named(kind.name(), path -> openAnyEnd(kind, path)));
+  }
+
+  /** A pipe has one reader, so its second opener writes. */
+  private static AutoCloseable openAnyEnd(FileKind kind, Path path) {
+    try {
+      return FileKind.reader(kind.small(path));
+    } catch (SeatUnavailableException taken) {
+      if (kind != FileKind.PIPE) {
+        throw taken;
+      }
+      return FileKind.writer(kind.small(path));
+    }
   }
 
   @ParameterizedTest
