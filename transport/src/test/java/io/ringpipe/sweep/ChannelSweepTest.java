@@ -25,9 +25,16 @@ class ChannelSweepTest {
   /** How many messages have been through the channel, and how many more wait in it. */
   private record Level(int consumed, int waiting) {}
 
-  /** A new file, where a pipe must grow; one about to wrap and reuse; and a full one. */
+  /**
+   * A new file, where a pipe must grow; one about to wrap and reuse; a full one; and one that has
+   * had enough lone messages for the ends to take their short cuts.
+   */
   private static final List<Level> LEVELS =
-      List.of(new Level(0, 0), new Level(2 * PLACES - 3, 2), new Level(PLACES - 1, FULL));
+      List.of(
+          new Level(0, 0),
+          new Level(2 * PLACES - 3, 2),
+          new Level(PLACES - 1, FULL),
+          new Level(18, 2));
 
   @RegisterExtension final Sandbox sandbox = new Sandbox();
 
@@ -96,7 +103,7 @@ class ChannelSweepTest {
     Receiving receiver = world.openReceiver();
     for (int i = 0; i < level.consumed; i++) {
       assertTrue(sender.send(Message.MAX_LENGTH));
-      receiver.poll(1);
+      receiver.poll(2);
     }
     // Each side has slept before, so that the other has a doorbell to answer.
     receiver.pollOrNap(1);
