@@ -1,7 +1,9 @@
 package io.ringpipe.ring;
 
+import io.ringpipe.MessageHandler;
 import io.ringpipe.segment.AbstractReceiver;
 import io.ringpipe.segment.Clock;
+import io.ringpipe.segment.Doorbell;
 import io.ringpipe.segment.Segment;
 import io.ringpipe.segment.Tally;
 import java.lang.invoke.VarHandle;
@@ -15,6 +17,7 @@ final class ConsumingEnd extends AbstractReceiver implements RingConsumer {
   private final RingLayout layout;
   private final RingSurvey survey;
   private final RunTaker taker;
+  private final int longestInline;
 
   /** The start and end of each run that was passed whole but has deferred messages. */
   private final LongArrayList deferredRuns = new LongArrayList();
@@ -31,39 +34,59 @@ final class ConsumingEnd extends AbstractReceiver implements RingConsumer {
   private boolean outOfOrder;
   private long takenUpTo;
 
-  /** The short cut is for a poll's first message: if more follow, they are no lone ones. */
-  private boolean tookLoneMessage;
-
   private long details;
   private boolean startedBefore;
 
   ConsumingEnd(Segment segment, RingLayout layout) {
     super(segment);
     this.layout = layout;
+    longestInline = Math.min(maxMessageSize, Slot.INLINE_LENGTH);
     survey = new RingSurvey(segment, layout);
     taker = new RunTaker(segment, layout, survey);
   }
 
   @Override
   protected boolean isReady() {
-    return next < length || taker.isReady();
+    if (expectsLoneMessage() && consumed == length && deferredRuns.isEmpty()) {
+      return taker.watchHead();
+    }
+    return taker.isReady() || next < length;
+  }
+
+  /**
+   * Keeps no run's books, for a short path from a request to its reply. If that fits the CPU's
+   * window of speculation, the reply's cache line is fetched while the request's is on its way.
+   */
+  @Override
+  protected boolean deliverLoneMessage(MessageHandler handler) {
+    RunTaker taker = this.taker;
+    if (!taker.takeLoneMessage()) {
+      return false;
+    }
+    int offset = taker.watchedRunOffset();
+    long end = taker.head();
+    takenUpTo = end;
+    startedBefore = false;
+    outOfOrder = false;
+    accept(end - 1, taker.watchedSlotOffset());
+    try {
+      handler.onMessage(messageBuffer, messageOffset, messageLength);
+    } catch (Throwable e) {
+      beginRun(end - 1, 1, 1, 0);
+      throw e;
+    }
+    finish(offset, end);
+    return true;
   }
 
   @Override
   protected boolean take(int wanted) {
-    boolean lone = !tookLoneMessage && expectsLoneMessage() && consumed == length;
-    return (lone && takeLoneMessage()) || takeFromRun(wanted);
-  }
-
-  private boolean takeLoneMessage() {
-    long index = taker.takeLoneMessage();
-    if (index == RunTaker.NO_RUN) {
-      return false;
+    if (!taker.takeLoneMessage()) {
+      return takeFromRun(wanted);
     }
-    tookLoneMessage = true;
-    beginRun(index, 1, 1, 0);
+    beginRun(taker.head() - 1, 1, 1, 0);
     startedBefore = false;
-    accept(index);
+    accept(runStart, taker.watchedSlotOffset());
     return true;
   }
 
@@ -79,29 +102,38 @@ final class ConsumingEnd extends AbstractReceiver implements RingConsumer {
     return false;
   }
 
-  private void accept(long index) {
-    int slot = layout.slotOffset(index);
+  private void accept(long index, int slot) {
     details = memory.getLong(slot + Slot.DETAILS_OFFSET);
+    int inlineLength = Slot.inlineLength(details);
+    if (inlineLength >= 0 && inlineLength <= longestInline) {
+      messageLength = inlineLength;
+      messageOffset = slot + Slot.PAYLOAD_OFFSET;
+    } else {
+      acceptFromAnnex(index, slot);
+    }
+  }
+
+  private void acceptFromAnnex(long index, int slot) {
     messageLength = Slot.length(details);
     boolean inAnnex = Slot.isInAnnex(details);
-    if (messageLength > maxMessageSize || (!inAnnex && messageLength > Slot.INLINE_LENGTH)) {
+    if (!inAnnex || messageLength > maxMessageSize) {
       throw damaged(
           "message "
               + index
               + " has length "
               + messageLength
               + ", where at most "
-              + (inAnnex ? maxMessageSize : Math.min(maxMessageSize, Slot.INLINE_LENGTH))
+              + (inAnnex ? maxMessageSize : longestInline)
               + " was expected");
     }
     messageOffset =
-        inAnnex && maxMessageSize > Slot.INLINE_LENGTH
+        maxMessageSize > Slot.INLINE_LENGTH
             ? layout.annexOffset(index)
             : slot + Slot.PAYLOAD_OFFSET;
   }
 
   private void takeMessage(long index) {
-    accept(index);
+    accept(index, layout.slotOffset(index));
     startedBefore = next < started;
     if (startedBefore) {
       countRedelivery(1);
@@ -203,7 +235,7 @@ final class ConsumingEnd extends AbstractReceiver implements RingConsumer {
   private void finish(int offset, long end) {
     // Release "run": pairs with the acquire in RingSurvey.run, by a producer about to reuse it.
     memory.putLongRelease(offset, end);
-    spaceDoorbell.ring();
+    Doorbell.ringForSpace(memory);
   }
 
   @Override
@@ -221,12 +253,17 @@ final class ConsumingEnd extends AbstractReceiver implements RingConsumer {
     // The run's word already counts the message as started.
   }
 
-  /** Hands back the rest of a run, so that it need not wait for this end's next poll. */
   @Override
   protected void endPoll() {
     taker.endPoll();
-    tookLoneMessage = false;
-    if (next < length && consumed == next) {
+    if (next < length) {
+      handBack();
+    }
+  }
+
+  /** Gives the rest of a run up, so that it need not wait for this end's next poll. */
+  private void handBack() {
+    if (consumed == next) {
       // Release "run": pairs with the acquire in RingSurvey.run, by whoever adopts it.
       memory.putLongRelease(
           runOffset, Run.withProgress(Run.open(Run.NOBODY, length), started, consumed));

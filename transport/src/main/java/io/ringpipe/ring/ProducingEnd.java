@@ -23,6 +23,7 @@ final class ProducingEnd extends AbstractSender implements RingProducer {
   private final RingSurvey survey;
   private final RingUpkeep upkeep;
   private final Rest rest = new Rest();
+  private final int writeIndexOffset;
   private final int noteOffset;
   private final boolean alone;
   private final boolean inOrder;
@@ -39,6 +40,7 @@ final class ProducingEnd extends AbstractSender implements RingProducer {
     this.layout = layout;
     survey = new RingSurvey(segment, layout);
     upkeep = new RingUpkeep(segment, layout, survey);
+    writeIndexOffset = layout.writeIndexOffset;
     noteOffset = Seats.fastWordOffset(seats.own());
     alone = layout.mode == Ring.Mode.SINGLE_PRODUCER;
     inOrder = layout.mode == Ring.Mode.IN_ORDER;
@@ -46,7 +48,8 @@ final class ProducingEnd extends AbstractSender implements RingProducer {
 
   @Override
   protected int reserve(int length) {
-    long index = survey.writeIndex();
+    // Acquire "claimed": as in RingSurvey.writeIndex, with fewer objects to go through.
+    long index = memory.getLongAcquire(writeIndexOffset);
     if (!hasRoom(index)) {
       return FULL;
     }
@@ -85,10 +88,10 @@ final class ProducingEnd extends AbstractSender implements RingProducer {
     note(index + 1);
     if (alone) {
       // Release "claimed": pairs with the acquire in RingSurvey.writeIndex.
-      memory.putLongRelease(layout.writeIndexOffset, index + 1);
+      memory.putLongRelease(writeIndexOffset, index + 1);
       return true;
     }
-    return memory.compareAndSetLong(layout.writeIndexOffset, index, index + 1);
+    return memory.compareAndSetLong(writeIndexOffset, index, index + 1);
   }
 
   /** Backs off for longer after each lost CAS, so that the winner can keep the cache line. */

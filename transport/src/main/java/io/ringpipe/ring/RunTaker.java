@@ -20,12 +20,19 @@ final class RunTaker {
   private final RingUpkeep upkeep;
   private final RunSizer sizer = new RunSizer();
   private final boolean inOrder;
+  private final int takeHintOffset;
 
   /** The word of a run of one slot that this end has started on. */
   private final long loneRun;
 
   /** The start of a run that this end has not seen taken. */
   private long head;
+
+  /** The free run word of the head, if the last look found its message committed, or NO_RUN. */
+  private long watchedRun = NO_RUN;
+
+  private int watchedRunOffset;
+  private int watchedSlotOffset;
 
   private boolean mayHaveOrphans;
   private boolean caughtUp;
@@ -40,6 +47,7 @@ final class RunTaker {
     memory = segment.memory();
     upkeep = new RingUpkeep(segment, layout, survey);
     inOrder = layout.mode == Ring.Mode.IN_ORDER;
+    takeHintOffset = layout.takeHintOffset;
     loneRun = Run.withProgress(Run.open(segment.id(), 1), 1, 0);
     head = survey.takeHint();
     // Before any new run, so that a restarted consumer resumes in order.
@@ -50,8 +58,9 @@ final class RunTaker {
     return head;
   }
 
-  /** Tells whether there may be a run to take. It stores nothing. */
+  /** Tells whether there may be a run to take. It does not write the file. */
   boolean isReady() {
+    watchedRun = NO_RUN;
     return mayHaveOrphans || isCommitted(head);
   }
 
@@ -61,21 +70,47 @@ final class RunTaker {
   }
 
   /**
-   * A short cut for latency: takes the head's message and records it as started in the same CAS,
-   * with no look at the next slot's cache line. Anything unusual is left to {@link #take}.
+   * Like {@link #isReady}, and prepares {@link #takeLoneMessage}. All that can be done before the
+   * look at the stamp is done here, because it costs a waiting consumer nothing.
    */
-  long takeLoneMessage() {
-    long index = head;
+  boolean watchHead() {
     if (mayHaveOrphans || inOrder) {
-      return NO_RUN;
+      return isReady();
     }
+    long index = head;
+    long committed = Slot.committed(index);
+    watchedRunOffset = layout.runOffset(index);
+    watchedSlotOffset = layout.slotOffset(index);
     long run = survey.run(index);
-    return survey.stamp(index) == Slot.committed(index)
-            && !Run.isOpen(run)
-            && run <= index
-            && tryTake(run, loneRun)
-        ? index
-        : NO_RUN;
+    watchedRun = Run.isOpen(run) || run > index ? NO_RUN : run;
+    // Read after the run's word, the stamp proves that the word is not of a later lap.
+    long stamp = survey.stamp(index);
+    if (stamp == committed) {
+      return true;
+    }
+    watchedRun = NO_RUN;
+    return stamp > committed;
+  }
+
+  /**
+   * A short cut for latency: takes the message that {@link #watchHead} saw and records it as
+   * started in the same CAS. Anything unusual is left to {@link #take}.
+   */
+  boolean takeLoneMessage() {
+    long found = watchedRun;
+    if (found == NO_RUN) {
+      return false;
+    }
+    watchedRun = NO_RUN;
+    return tryTake(watchedRunOffset, found, loneRun, 1);
+  }
+
+  int watchedRunOffset() {
+    return watchedRunOffset;
+  }
+
+  int watchedSlotOffset() {
+    return watchedSlotOffset;
   }
 
   /** Notes that the last run is over, and tells whether that read the clock. */
@@ -112,7 +147,7 @@ final class RunTaker {
             "the run at index " + start + " has the impossible word 0x" + Long.toHexString(run));
       } else {
         int count = countToTake(wanted);
-        if (tryTake(run, Run.open(segment.id(), count))) {
+        if (tryTake(layout.runOffset(start), run, Run.open(segment.id(), count), count)) {
           sizer.begin(count);
           evictFromProducers(start, head);
           return start;
@@ -123,13 +158,13 @@ final class RunTaker {
     return NO_RUN;
   }
 
-  private boolean tryTake(long found, long owned) {
-    if (!memory.compareAndSetLong(layout.runOffset(head), found, owned)) {
+  private boolean tryTake(int runOffset, long found, long owned, int length) {
+    if (!memory.compareAndSetLong(runOffset, found, owned)) {
       return false;
     }
-    head += Run.length(owned);
+    head += length;
     // Release "hint": pairs with the acquire in RingSurvey.takeHint. It may go backwards.
-    memory.putLongRelease(layout.takeHintOffset, head);
+    memory.putLongRelease(takeHintOffset, head);
     return true;
   }
 

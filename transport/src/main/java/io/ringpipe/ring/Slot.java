@@ -50,6 +50,11 @@ final class Slot {
     return (int) details & Integer.MAX_VALUE;
   }
 
+  /** Returns the length of a payload that is in the slot itself, or else a negative number. */
+  static int inlineLength(long details) {
+    return (int) details;
+  }
+
   static boolean isInAnnex(long details) {
     return (details & IN_ANNEX) != 0;
   }

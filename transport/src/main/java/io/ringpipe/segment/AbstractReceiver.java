@@ -30,7 +30,7 @@ public abstract class AbstractReceiver extends AbstractEnd implements Receiver {
     messageBuffer = memory.buffer();
   }
 
-  /** Tells whether {@link #take} may have something to do. It stores nothing. */
+  /** Tells whether {@link #take} may have something to do. It does not write the file. */
   protected abstract boolean isReady();
 
   /** Makes the next message the current one and records it as in flight, if there is one. */
@@ -50,6 +50,11 @@ public abstract class AbstractReceiver extends AbstractEnd implements Receiver {
 
   /** Ends a poll, however it went. */
   protected abstract void endPoll();
+
+  /** Takes, handles and consumes what {@link #isReady} just saw, if the kind has a short cut. */
+  protected boolean deliverLoneMessage(MessageHandler handler) {
+    return false;
+  }
 
   /** Tells a blocking call, whose last poll found nothing, to return empty-handed. */
   protected boolean isWaitOver() {
@@ -110,6 +115,9 @@ public abstract class AbstractReceiver extends AbstractEnd implements Receiver {
     int count = 0;
     beginPoll();
     try {
+      if (deliverLoneMessage(handler)) {
+        count = 1;
+      }
       while (count < limit && !lifecycle.isClosed()) {
         if (!take(limit - count)) {
           pacer.received(count);
@@ -195,11 +203,15 @@ public abstract class AbstractReceiver extends AbstractEnd implements Receiver {
     try {
       endPoll();
     } finally {
-      if (ThreadCheck.ENABLED) {
-        threadCheck.exit();
-      }
-      lifecycle.exit();
+      release();
     }
+  }
+
+  private void release() {
+    if (ThreadCheck.ENABLED) {
+      threadCheck.exit();
+    }
+    lifecycle.exit();
   }
 
   private static boolean requireLimit(int limit) {

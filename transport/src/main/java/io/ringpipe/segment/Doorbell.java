@@ -43,6 +43,11 @@ public final class Doorbell {
     return ring(memory, Header.DATA_DOORBELL_OFFSET);
   }
 
+  /** Does likewise with the space doorbell. */
+  public static void ringForSpace(Memory memory) {
+    ring(memory, Header.SPACE_DOORBELL_OFFSET);
+  }
+
   private static boolean ring(Memory memory, int offset) {
     int word = memory.getIntAcquire(offset);
     if ((word & ASLEEP) == 0) {

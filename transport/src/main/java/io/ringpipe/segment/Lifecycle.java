@@ -42,18 +42,30 @@ public final class Lifecycle {
   /** Keeps the seat and the mapping until {@link #exit}. For one thread at a time. */
   public void enter() {
     if (busy) {
-      requireOpen();
-      throw new IllegalStateException(
-          "This end of "
-              + segment.path()
-              + " is in use, by another thread or by the call that runs this handler.");
+      throw inUse();
     }
+    markBusy();
+    if (closed) {
+      throw backOut();
+    }
+  }
+
+  private void markBusy() {
     BUSY.setOpaque(this, true);
     AsymmetricFence.light();
-    if (closed) {
-      exit();
-      throw Failures.closed(segment.path());
-    }
+  }
+
+  private RuntimeException inUse() {
+    requireOpen();
+    return new IllegalStateException(
+        "This end of "
+            + segment.path()
+            + " is in use, by another thread or by the call that runs this handler.");
+  }
+
+  private RuntimeException backOut() {
+    exit();
+    return Failures.closed(segment.path());
   }
 
   public void exit() {

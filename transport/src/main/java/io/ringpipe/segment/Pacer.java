@@ -50,15 +50,18 @@ final class Pacer {
     waited = false;
     sinceCaughtUp += count;
     if (sinceCaughtUp >= SMALLEST_BURST) {
-      loneMessages = 0;
-      hint(0);
+      noteBurst();
     }
+  }
+
+  private void noteBurst() {
+    loneMessages = 0;
+    hint(0);
   }
 
   void caughtUp() {
     long count = sinceCaughtUp;
     if (count == 0) {
-
       return;
     }
     sinceCaughtUp = 0;
