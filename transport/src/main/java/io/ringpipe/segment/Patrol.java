@@ -7,14 +7,13 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 public final class Patrol {
   public static final long INTERVAL_NANOS = MILLISECONDS.toNanos(20);
 
-  private static final long SLOWEST_PATH_CHECK_NANOS = MILLISECONDS.toNanos(1000);
+  private static final long PATH_CHECK_NANOS = MILLISECONDS.toNanos(1000);
   private static final int CALLS_PER_CLOCK_READ = 16;
   private static final long SPINNING_NANOS = MICROSECONDS.toNanos(4);
 
   private long lastPatrol = Clock.nanoTime() - INTERVAL_NANOS;
   private long lastClockRead = lastPatrol;
-  private long lastPathCheck = lastPatrol;
-  private long stuckSince;
+  private long lastProgressOrPathCheck;
   private long stuckAt = -1;
   private int callsToSkip;
 
@@ -41,20 +40,16 @@ public final class Patrol {
 
   /**
    * Tells whether the current patrol should also check that the file is still there. That is most
-   * of an idle patrol's cost, so it is done only without progress, and ever more rarely.
+   * of an idle patrol's cost, so it is done only after a second without progress.
    */
   boolean isPathCheckDue(long progress) {
-    if (progress != stuckAt) {
-      stuckAt = progress;
-      stuckSince = lastPatrol;
+    boolean stuck = progress == stuckAt;
+    if (stuck && lastPatrol - lastProgressOrPathCheck < PATH_CHECK_NANOS) {
       return false;
     }
-    long interval = Math.min(SLOWEST_PATH_CHECK_NANOS, (lastPatrol - stuckSince) / 2);
-    if (lastPatrol - lastPathCheck < interval) {
-      return false;
-    }
-    lastPathCheck = lastPatrol;
-    return true;
+    stuckAt = progress;
+    lastProgressOrPathCheck = lastPatrol;
+    return stuck;
   }
 
   /** Says that the caller has slept, so its calls are no guide to the time. */

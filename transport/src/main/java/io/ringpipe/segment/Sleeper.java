@@ -25,7 +25,7 @@ public final class Sleeper {
   public static final long FIRST_SLEEP_NANOS = MILLISECONDS.toNanos(10);
 
   /** The bound on noticing an interrupt, a death, or a waker that died before its wake. */
-  public static final long LONGEST_SLEEP_NANOS = MILLISECONDS.toNanos(40);
+  public static final long LONGEST_SLEEP_NANOS = MILLISECONDS.toNanos(55);
 
   /** The latency of those who poll by parking. */
   public static final long PARK_NANOS = MILLISECONDS.toNanos(1);
