@@ -68,8 +68,8 @@ final class ConsumingEnd extends AbstractReceiver implements RingConsumer {
     takenUpTo = end;
     startedBefore = false;
     outOfOrder = false;
-    accept(end - 1, taker.watchedSlotOffset());
     try {
+      accept(end - 1, taker.watchedSlotOffset());
       handler.onMessage(messageBuffer, messageOffset, messageLength);
     } catch (Throwable e) {
       beginRun(end - 1, 1, 1, 0);

@@ -240,6 +240,8 @@ public abstract class AbstractReceiver extends AbstractEnd implements Receiver {
           return count;
         }
       }
+      // A handler that waited on its own end would hold its message for ever.
+      lifecycle.requireIdle();
     } while (pause());
     return 0;
   }

@@ -41,12 +41,16 @@ public final class Lifecycle {
 
   /** Keeps the seat and the mapping until {@link #exit}. For one thread at a time. */
   public void enter() {
-    if (busy) {
-      throw inUse();
-    }
+    requireIdle();
     markBusy();
     if (closed) {
       throw backOut();
+    }
+  }
+
+  void requireIdle() {
+    if (busy) {
+      throw inUse();
     }
   }
 

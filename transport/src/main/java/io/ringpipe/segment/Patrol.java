@@ -13,7 +13,7 @@ public final class Patrol {
 
   private long lastPatrol = Clock.nanoTime() - INTERVAL_NANOS;
   private long lastClockRead = lastPatrol;
-  private long lastProgressOrPathCheck;
+  private long lastPathCheck = lastPatrol;
   private long stuckAt = -1;
   private int callsToSkip;
 
@@ -40,16 +40,16 @@ public final class Patrol {
 
   /**
    * Tells whether the current patrol should also check that the file is still there. That is most
-   * of an idle patrol's cost, so it is done only after a second without progress.
+   * of an idle patrol's cost, so it is done only without progress, and once a second.
    */
   boolean isPathCheckDue(long progress) {
     boolean stuck = progress == stuckAt;
-    if (stuck && lastPatrol - lastProgressOrPathCheck < PATH_CHECK_NANOS) {
+    stuckAt = progress;
+    if (!stuck || lastPatrol - lastPathCheck < PATH_CHECK_NANOS) {
       return false;
     }
-    stuckAt = progress;
-    lastProgressOrPathCheck = lastPatrol;
-    return stuck;
+    lastPathCheck = lastPatrol;
+    return true;
   }
 
   /** Says that the caller has slept, so its calls are no guide to the time. */

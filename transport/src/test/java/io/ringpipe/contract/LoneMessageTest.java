@@ -1,13 +1,20 @@
 package io.ringpipe.contract;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.ringpipe.ControlledHandler.Action;
+import io.ringpipe.DamagedChannelException;
+import io.ringpipe.MessageHandler;
 import io.ringpipe.Receiver;
 import io.ringpipe.testing.Inbox;
 import io.ringpipe.testing.Variant;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.StandardOpenOption;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -51,6 +58,31 @@ class LoneMessageTest extends Contract {
     Inbox inbox = new Inbox(receiver).pollUntil(2);
     assertEquals(Inbox.range(0, 2), inbox.sequences());
     assertEquals(List.of(0L), inbox.flagged);
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void aHandlerThatWaitsOnItsOwnEndIsRefused(Variant variant) {
+    openAndTrickle(variant);
+    send(sender, 0, 1);
+    MessageHandler waiting =
+        (buffer, offset, length) -> assertThrows(IllegalStateException.class, receiver::receive);
+    assertEquals(1, receiver.poll(waiting, 1));
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"RING", "RING_IN_ORDER", "RING_SINGLE_PRODUCER"})
+  void aDamagedLengthIsReportedByEveryPoll(Variant variant) throws Exception {
+    openAndTrickle(variant);
+    String payload = "only once in the file";
+    sender.send(payload.getBytes(ISO_8859_1));
+    int details = Files.readString(path, ISO_8859_1).indexOf(payload) - Long.BYTES;
+    try (FileChannel file = FileChannel.open(path, StandardOpenOption.WRITE)) {
+      file.write(ByteBuffer.wrap(new byte[] {0, 0, 0, 0x7f}), details);
+    }
+    for (int poll = 0; poll < 3; poll++) {
+      assertThrows(DamagedChannelException.class, () -> receiver.poll(IGNORE, 1));
+    }
   }
 
   @ParameterizedTest

@@ -206,6 +206,22 @@ class WaitingTest extends Contract {
   }
 
   @ParameterizedTest
+  @EnumSource(names = {"PIPE", "RING", "BROADCAST"})
+  void aTrickleOfMessagesDoesNotHideThatTheFileWasRemoved(Variant variant) throws Exception {
+    open(variant);
+    Files.delete(path);
+    assertThrows(
+        ChannelRemovedException.class,
+        () -> {
+          for (int beat = 0; beat < 100; beat++) {
+            sender.send(new byte[1]);
+            receiver.receive();
+            receiver.receive(200, MILLISECONDS);
+          }
+        });
+  }
+
+  @ParameterizedTest
   @EnumSource
   void aReceiverThatFailsOnPeerLossDrainsFirst(Variant variant) throws Exception {
     channel = variant.small(path).failOnPeerLoss(true).label("the sender");
