@@ -23,6 +23,7 @@ import io.ringpipe.testing.Variant;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
@@ -113,24 +114,38 @@ class ClosingTest extends Contract {
   void aSendThatRacesWithTwoClosesNeverSucceedsIntoTheVoid(Variant variant) throws Exception {
     channel = variant.at(path).capacity(1 << 20).maxMessageSize(64);
     receiver = sandbox.keep(channel.receiver());
-    for (int round = 0; round < 25; round++) {
+    // A message in doubt may come a round late, when an in-order ring's next producer commits.
+    Inbox inbox = new Inbox(receiver);
+    List<Integer> sentByRound = new ArrayList<>();
+    while (sentByRound.size() < 25) {
+      int round = sentByRound.size();
       Sender racing = channel.sender();
       AtomicInteger sent = new AtomicInteger();
       Background<?> sending =
           Background.start(
               () -> {
                 while (true) {
-                  racing.send(new Letter(0, sent.get()).bytes());
+                  racing.send(new Letter(round, sent.get()).bytes());
                   sent.incrementAndGet();
                 }
               });
       Await.until("it sends", () -> sent.get() > 10);
       closeTwiceAtOnce(racing);
       assertInstanceOf(EndClosedException.class, sending.failure());
-      List<Long> arrived = new Inbox(receiver).pollUntil(sent.get()).sequences();
-      assertEquals(Inbox.range(0, arrived.size()), arrived);
-      assertTrue(arrived.size() <= sent.get() + 1);
+      sentByRound.add(sent.get());
+      Await.until(
+          "all that was sent has come",
+          () -> receiver.poll(inbox, 1 << 20) == 0 && arrivedIn(round, inbox).size() >= sent.get());
     }
+    for (int round = 0; round < sentByRound.size(); round++) {
+      List<Long> arrived = arrivedIn(round, inbox);
+      assertEquals(Inbox.range(0, arrived.size()), arrived);
+      assertTrue(arrived.size() <= sentByRound.get(round) + 1);
+    }
+  }
+
+  private static List<Long> arrivedIn(int round, Inbox inbox) {
+    return inbox.letters.stream().filter(l -> l.sender() == round).map(Letter::sequence).toList();
   }
 
   @ParameterizedTest
