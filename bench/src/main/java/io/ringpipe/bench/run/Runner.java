@@ -31,7 +31,7 @@ public final class Runner implements AutoCloseable {
   private static final long FLOOR_NS = TimeUnit.MILLISECONDS.toNanos(15);
   private static final long WARM_UP_TURN_NS = TimeUnit.MILLISECONDS.toNanos(40);
   private static final int MAX_KILLS = 3;
-  private static final int IDLE_STRETCH = 15;
+  private static final int IDLE_STRETCH = 50;
 
   private final Map<Setup, Crew> crews = new HashMap<>();
   private final Workspace workspace;
