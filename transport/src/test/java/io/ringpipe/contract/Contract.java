@@ -1,15 +1,19 @@
 package io.ringpipe.contract;
 
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.ringpipe.Channel;
 import io.ringpipe.MessageHandler;
 import io.ringpipe.Receiver;
 import io.ringpipe.Sender;
+import io.ringpipe.testing.Inbox;
 import io.ringpipe.testing.Letter;
 import io.ringpipe.testing.Sandbox;
 import io.ringpipe.testing.Variant;
 import java.nio.file.Path;
+import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Timeout;
@@ -57,6 +61,21 @@ abstract class Contract {
       assertTrue(++count < 1_000_000, "The channel never filled");
     }
     return count;
+  }
+
+  /** Sends messages and throws at one. That one must come again, flagged, and then the rest. */
+  void assertThatAThrowRedelivers(int throwAt, int messages, int pollLimit) {
+    send(sender, 0, messages);
+    MessageHandler throwing =
+        (buffer, offset, length) -> {
+          if (Letter.of(buffer, offset, length).sequence() == throwAt) {
+            throw new ArithmeticException();
+          }
+        };
+    assertThrows(ArithmeticException.class, () -> receiver.poll(throwing, pollLimit));
+    Inbox inbox = new Inbox(receiver).pollUntil(messages - throwAt);
+    assertEquals(Inbox.range(throwAt, messages), inbox.sequences());
+    assertEquals(List.of((long) throwAt), inbox.flagged);
   }
 
   static void assertMentions(String message, Object... parts) {

@@ -152,20 +152,7 @@ class DeliveryTest extends Contract {
   @EnumSource
   void aMessageWhoseHandlerThrowsComesAgainFlagged(Variant variant) {
     open(variant);
-    send(sender, 0, 6);
-    assertThrows(
-        ArithmeticException.class,
-        () ->
-            receiver.poll(
-                (buffer, offset, length) -> {
-                  if (Letter.of(buffer, offset, length).sequence() == 3) {
-                    throw new ArithmeticException();
-                  }
-                },
-                10));
-    Inbox inbox = new Inbox(receiver).pollUntil(3);
-    assertEquals(Inbox.range(3, 6), inbox.sequences());
-    assertEquals(List.of(3L), inbox.flagged);
+    assertThatAThrowRedelivers(3, 6, 10);
   }
 
   @ParameterizedTest

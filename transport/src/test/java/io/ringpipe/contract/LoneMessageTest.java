@@ -46,18 +46,7 @@ class LoneMessageTest extends Contract {
   @EnumSource
   void aMessageWhoseHandlerThrewComesAgainFlagged(Variant variant) {
     openAndTrickle(variant);
-    send(sender, 0, 2);
-    assertThrows(
-        ArithmeticException.class,
-        () ->
-            receiver.poll(
-                (buffer, offset, length) -> {
-                  throw new ArithmeticException();
-                },
-                1));
-    Inbox inbox = new Inbox(receiver).pollUntil(2);
-    assertEquals(Inbox.range(0, 2), inbox.sequences());
-    assertEquals(List.of(0L), inbox.flagged);
+    assertThatAThrowRedelivers(0, 2, 1);
   }
 
   @ParameterizedTest
