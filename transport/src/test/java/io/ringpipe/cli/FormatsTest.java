@@ -118,7 +118,7 @@ class FormatsTest {
         .filter(line -> line.startsWith("# TYPE"))
         .forEach(line -> names.add(line.split(" ", -1)[2]));
 
-    String manual = Files.readString(Path.of("../docs/command-line.md"));
+    String manual = Files.readString(Path.of("../docs/reference/command-line.md"));
     List<String> documented =
         Pattern.compile("\\| `(\\w+)`(?= \\|)")
             .matcher(manual.substring(manual.indexOf("## JSON and Prometheus")))

@@ -1,5 +1,6 @@
 package io.ringpipe.examples.docs;
 
+import static io.ringpipe.examples.docs.Manual.ROOT;
 import static java.util.stream.Collectors.joining;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
@@ -24,7 +25,6 @@ import org.junit.jupiter.api.Test;
  * public packages and the usual others are imported, and {@link Givens} is in scope.
  */
 class SnippetsTest {
-  private static final Path ROOT = Path.of("..");
   private static final Set<String> INTERNAL = Set.of("cli", "internal");
   private static final List<String> USUAL_IMPORTS =
       List.of(
@@ -93,11 +93,9 @@ class SnippetsTest {
   void everySnippetIsQuotedOrCompiles() throws IOException {
     String imports = imports();
     List<Snippet> snippets = new ArrayList<>();
-    for (Path page : Stream.concat(under("", 1).stream(), under("docs", 1).stream()).toList()) {
-      if (page.toString().endsWith(".md")) {
-        snippets.addAll(
-            Snippet.findAll(ROOT.relativize(page).toString(), Files.readString(page), imports));
-      }
+    for (Path page : Manual.pages()) {
+      snippets.addAll(
+          Snippet.findAll(ROOT.relativize(page).toString(), Files.readString(page), imports));
     }
     assertFalse(snippets.isEmpty());
     assertEquals(
