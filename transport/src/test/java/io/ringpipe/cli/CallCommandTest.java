@@ -1,7 +1,6 @@
 package io.ringpipe.cli;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
-import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.ringpipe.inspect.Status;
 import io.ringpipe.ring.Codec;
@@ -14,19 +13,12 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
-import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 
 /** Services on the command line. */
 class CallCommandTest extends CommandFixture {
   private Service service() {
     return Service.at(sandbox.channel("s"));
-  }
-
-  private static void assertHas(String output, String... patterns) {
-    for (String pattern : patterns) {
-      assertTrue(Pattern.compile(pattern).matcher(output).find(), pattern + " in\n" + output);
-    }
   }
 
   @Test

@@ -9,6 +9,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -37,6 +38,12 @@ abstract class CommandFixture {
   List<String> files() throws IOException {
     try (Stream<Path> files = Files.list(sandbox.folder())) {
       return files.map(file -> file.getFileName().toString()).sorted().toList();
+    }
+  }
+
+  static void assertHas(String output, String... patterns) {
+    for (String pattern : patterns) {
+      assertTrue(Pattern.compile(pattern).matcher(output).find(), pattern + " in\n" + output);
     }
   }
 
