@@ -18,6 +18,7 @@
     <jar.main>io.ringpipe.bench.Main</jar.main>
     <grpc.version>1.85.1</grpc.version>
     <maven.install.skip>true</maven.install.skip>
+    <maven.deploy.skip>true</maven.deploy.skip>
   </properties>
 
   <dependencies>

@@ -17,6 +17,7 @@
     <jar.name>ringpipe-examples</jar.name>
     <jar.main>io.ringpipe.examples.Main</jar.main>
     <maven.install.skip>true</maven.install.skip>
+    <maven.deploy.skip>true</maven.deploy.skip>
   </properties>
 
   <dependencies>
@@ -43,7 +44,6 @@
       <plugin>
         <groupId>org.codehaus.mojo</groupId>
         <artifactId>exec-maven-plugin</artifactId>
-        <version>3.6.4</version>
         <dependencies>
           <dependency>
             <groupId>uk.co.real-logic</groupId>

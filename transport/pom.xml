@@ -12,6 +12,10 @@
 
   <artifactId>ringpipe-transport</artifactId>
   <name>Ringpipe transport</name>
+  <description>
+    Pipes, work queues, broadcasts and calls between JVMs on one host, through memory-mapped files and with no broker.
+    Any process may be killed or paused without jamming a channel or tearing a message.
+  </description>
 
   <properties>
     <jar.name>ringpipe</jar.name>
@@ -100,6 +104,64 @@
         <artifactId>maven-shade-plugin</artifactId>
       </plugin>
       <plugin>
+        <groupId>org.codehaus.mojo</groupId>
+        <artifactId>exec-maven-plugin</artifactId>
+        <executions>
+          <execution>
+            <id>command-docs</id>
+            <phase>prepare-package</phase>
+            <goals>
+              <goal>java</goal>
+            </goals>
+            <configuration>
+              <mainClass>io.ringpipe.cli.CommandDocs</mainClass>
+              <arguments>
+                <argument>${project.build.directory}/command-docs</argument>
+                <argument>${project.version}</argument>
+                <argument>${project.build.outputTimestamp}</argument>
+              </arguments>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <!-- After the shade plugin, whose jar it packs. -->
+        <artifactId>maven-assembly-plugin</artifactId>
+        <configuration>
+          <appendAssemblyId>false</appendAssemblyId>
+          <tarLongFileMode>posix</tarLongFileMode>
+        </configuration>
+        <executions>
+          <execution>
+            <id>archive</id>
+            <phase>package</phase>
+            <goals>
+              <goal>single</goal>
+            </goals>
+            <configuration>
+              <finalName>ringpipe-${project.version}</finalName>
+              <descriptors>
+                <descriptor>src/assembly/archive.xml</descriptor>
+              </descriptors>
+            </configuration>
+          </execution>
+          <execution>
+            <id>unpacked</id>
+            <phase>package</phase>
+            <goals>
+              <goal>single</goal>
+            </goals>
+            <configuration>
+              <finalName>ringpipe</finalName>
+              <attach>false</attach>
+              <descriptors>
+                <descriptor>src/assembly/unpacked.xml</descriptor>
+              </descriptors>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
         <artifactId>maven-source-plugin</artifactId>
         <executions>
           <execution>
@@ -123,6 +185,8 @@
               <doclint>all,-missing</doclint>
               <detectOfflineLinks>false</detectOfflineLinks>
               <quiet>true</quiet>
+              <notimestamp>true</notimestamp>
+              <locale>en</locale>
             </configuration>
           </execution>
         </executions>
@@ -195,7 +259,6 @@
           <plugin>
             <groupId>org.codehaus.mojo</groupId>
             <artifactId>exec-maven-plugin</artifactId>
-            <version>3.6.4</version>
             <executions>
               <execution>
                 <id>jcstress</id>

@@ -3,6 +3,7 @@ package io.ringpipe.cli;
 import io.ringpipe.RingpipeException;
 import io.ringpipe.internal.file.Header;
 import java.io.IOException;
+import java.util.List;
 import java.util.Objects;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -14,31 +15,64 @@ import picocli.CommandLine.Command;
     footer = "%nA NAME lives in $RINGPIPE_DIR, by default a folder of your own under /dev/shm.",
     mixinStandardHelpOptions = true,
     scope = CommandLine.ScopeType.INHERIT,
-    versionProvider = Main.Version.class,
-    subcommands = {
-      CreateCommand.class,
-      SendCommand.class,
-      RecvCommand.class,
-      CallCommand.class,
-      LsCommand.class,
-      StatCommand.class,
-      TopCommand.class,
-      RmCommand.class,
-      CleanCommand.class,
-      PingCommand.class,
-      BridgeCommand.class,
-    })
+    versionProvider = Main.Version.class)
 public final class Main {
+  /** In the order of the help. */
+  private static final List<Class<?>> COMMANDS =
+      List.of(
+          CreateCommand.class,
+          SendCommand.class,
+          RecvCommand.class,
+          CallCommand.class,
+          LsCommand.class,
+          StatCommand.class,
+          TopCommand.class,
+          RmCommand.class,
+          CleanCommand.class,
+          PingCommand.class,
+          BridgeCommand.class);
+
   private Main() {}
 
   /** Runs one command and exits with its status. */
   public static void main(String[] args) {
-    System.exit(
-        new CommandLine(new Main())
-            .setCaseInsensitiveEnumValuesAllowed(true)
-            .setExpandAtFiles(false)
-            .setExecutionExceptionHandler((failure, command, parsed) -> report(failure, command))
-            .execute(args));
+    StartUp.configureLibraries();
+    Thread loader = StartUp.loadBackendInBackground();
+    int status = TrainingRun.isRequested() ? TrainingRun.run() : run(args);
+    // An exit in the middle of loading would leave JNA's scratch folder behind.
+    StartUp.awaitEnd(loader);
+    System.exit(status);
+  }
+
+  static int run(String... args) {
+    return parser(commandsFor(args)).execute(args);
+  }
+
+  /** Returns the model of the whole command line. */
+  public static CommandLine fullParser() {
+    return parser(COMMANDS);
+  }
+
+  /** Modelling a command takes picocli some milliseconds, so those not asked for are left out. */
+  private static List<Class<?>> commandsFor(String[] args) {
+    for (Class<?> command : COMMANDS) {
+      if (args.length > 0 && command.getAnnotation(Command.class).name().equals(args[0])) {
+        return List.of(command);
+      }
+    }
+    return COMMANDS;
+  }
+
+  private static CommandLine parser(List<Class<?>> commands) {
+    CommandLine parser = new CommandLine(new Main());
+    for (Class<?> command : commands) {
+      parser.addSubcommand(command);
+    }
+    // These settings reach only the commands that are there already.
+    return parser
+        .setCaseInsensitiveEnumValuesAllowed(true)
+        .setExpandAtFiles(false)
+        .setExecutionExceptionHandler((failure, command, parsed) -> report(failure, command));
   }
 
   private static int report(Exception failure, CommandLine command) throws Exception {

@@ -8,7 +8,6 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
-import picocli.CommandLine;
 import picocli.CommandLine.ParseResult;
 
 /** Every command, option and form of value that 1.0 took is still taken. Nothing here is run. */
@@ -75,10 +74,7 @@ class ReleasedOptionsTest {
 
   /** Returns the result for the innermost command. */
   private static ParseResult parse(String line) {
-    ParseResult result =
-        new CommandLine(Main.class)
-            .setCaseInsensitiveEnumValuesAllowed(true)
-            .parseArgs(line.split(" ", -1));
+    ParseResult result = Main.fullParser().parseArgs(line.split(" ", -1));
     while (result.hasSubcommand()) {
       result = result.subcommand();
     }

@@ -1,5 +1,6 @@
 package io.ringpipe.internal.os;
 
+import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
@@ -28,7 +29,7 @@ final class JnaScratchFolder {
   /** Runs the first use of JNA. A folder that the user has set is left as it is. */
   static void during(Runnable loading) {
     synchronized (PROPERTY_LOCK) {
-      if (System.getProperty(PROPERTY) != null) {
+      if (System.getProperty(PROPERTY) != null || isUnpackedAlready()) {
         loading.run();
         return;
       }
@@ -41,6 +42,11 @@ final class JnaScratchFolder {
         remove(folder);
       }
     }
+  }
+
+  private static boolean isUnpackedAlready() {
+    String folder = System.getProperty("jna.boot.library.path");
+    return folder != null && new File(folder, "libjnidispatch.so").isFile();
   }
 
   private static @Nullable Path create() {

@@ -1,0 +1,51 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- The tree of the "ringpipe" command. Every mode is stated, so that the builder's umask does not show. -->
+<component xmlns="http://maven.apache.org/ASSEMBLY-COMPONENT/2.2.0">
+  <files>
+    <file>
+      <source>src/main/dist/bin/ringpipe</source>
+      <outputDirectory>bin</outputDirectory>
+      <fileMode>0755</fileMode>
+    </file>
+    <file>
+      <source>src/main/dist/lib/make-class-archive</source>
+      <outputDirectory>lib</outputDirectory>
+      <fileMode>0644</fileMode>
+    </file>
+    <file>
+      <source>${project.build.directory}/ringpipe.jar</source>
+      <outputDirectory>lib</outputDirectory>
+      <fileMode>0644</fileMode>
+    </file>
+    <file>
+      <source>${project.build.directory}/command-docs/ringpipe.bash</source>
+      <outputDirectory>share/bash-completion/completions</outputDirectory>
+      <destName>ringpipe</destName>
+      <fileMode>0644</fileMode>
+    </file>
+    <file>
+      <source>${project.build.directory}/command-docs/ringpipe.1</source>
+      <outputDirectory>share/man/man1</outputDirectory>
+      <fileMode>0644</fileMode>
+    </file>
+  </files>
+  <dependencySets>
+    <!-- JNA's native library, which it would otherwise unpack at every start. -->
+    <dependencySet>
+      <includes>
+        <include>net.java.dev.jna:jna</include>
+      </includes>
+      <useProjectArtifact>false</useProjectArtifact>
+      <outputDirectory>lib</outputDirectory>
+      <fileMode>0644</fileMode>
+      <directoryMode>0755</directoryMode>
+      <unpack>true</unpack>
+      <unpackOptions>
+        <includes>
+          <include>com/sun/jna/linux-x86-64/*.so</include>
+          <include>com/sun/jna/linux-aarch64/*.so</include>
+        </includes>
+      </unpackOptions>
+    </dependencySet>
+  </dependencySets>
+</component>
