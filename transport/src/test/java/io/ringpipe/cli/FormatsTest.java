@@ -118,10 +118,10 @@ class FormatsTest {
         .filter(line -> line.startsWith("# TYPE"))
         .forEach(line -> names.add(line.split(" ", -1)[2]));
 
-    String manual = Files.readString(Path.of("../docs/reference/command-line.md"));
+    String manual = Files.readString(Path.of("../docs/reference/metrics.md"));
     List<String> documented =
         Pattern.compile("\\| `(\\w+)`(?= \\|)")
-            .matcher(manual.substring(manual.indexOf("## JSON and Prometheus")))
+            .matcher(manual.substring(0, manual.indexOf("## Services and leased rings")))
             .results()
             .map(cell -> cell.group(1))
             .sorted()
