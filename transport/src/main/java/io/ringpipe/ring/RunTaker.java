@@ -24,6 +24,7 @@ final class RunTaker {
   private final ReadPacer pacer;
   private final long id;
   private final boolean inOrder;
+  private final boolean leased;
   private final int takeHintOffset;
 
   /** The start of a run that this end has not seen taken. */
@@ -47,6 +48,7 @@ final class RunTaker {
     id = segment.id();
     recovery = new RingRecovery(segment, layout, state);
     inOrder = layout.mode == Ring.Mode.IN_ORDER;
+    leased = layout.mode == Ring.Mode.LEASED;
     takeHintOffset = layout.takeHintOffset;
     sizer = new RunSizer(segment.clock());
     consumers = new ConsumerCount(segment);
@@ -161,7 +163,9 @@ final class RunTaker {
     moveHead(end);
     // Release "hint": pairs with the acquire in RingState.takeHint. It may go backwards.
     memory.putLongRelease(takeHintOffset, end);
-    if (!pacer.expectsLoneMessage()) {
+    // A leased run is one slot: there is no length to choose, and the next CAS would wait for the
+    // eviction of each line in turn.
+    if (!leased && !pacer.expectsLoneMessage()) {
       sizer.begin(length);
       if (pacer.isStreaming()) {
         evictFromProducers(start, end);

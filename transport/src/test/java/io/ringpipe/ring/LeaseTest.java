@@ -8,6 +8,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import io.ringpipe.ControlledHandler.Action;
 import io.ringpipe.inspect.Holding;
 import io.ringpipe.inspect.Status;
+import io.ringpipe.internal.file.Environment;
 import io.ringpipe.internal.file.Header;
 import io.ringpipe.internal.file.Settings;
 import io.ringpipe.internal.seat.Opener;
@@ -15,6 +16,7 @@ import io.ringpipe.internal.seat.Segment;
 import io.ringpipe.testing.Await;
 import io.ringpipe.testing.Background;
 import io.ringpipe.testing.Child;
+import io.ringpipe.testing.Environments;
 import io.ringpipe.testing.Inbox;
 import io.ringpipe.testing.Letter;
 import io.ringpipe.testing.Puppet;
@@ -150,6 +152,17 @@ class LeaseTest {
     for (Background<Integer> worker : working) {
       assertEquals(2, worker.result());
     }
+  }
+
+  @Test
+  void aJobCostsOneReadOfTheClock() {
+    long[] reads = {0};
+    Environment counting = new Environment(() -> ++reads[0], Environment.SYSTEM.memory());
+    RingConsumer consumer = sandbox.keep(Environments.in(counting, ring).consumer());
+    send(0, SLOTS);
+    long before = reads[0];
+    assertEquals(SLOTS, consumer.poll((buffer, offset, length) -> {}, SLOTS));
+    assertEquals(SLOTS, reads[0] - before);
   }
 
   private static void meet(CyclicBarrier barrier) {
