@@ -13,6 +13,8 @@ final class LeaseTaker {
   /** What it returns when it freed a slot whose message a dead consumer had leased already. */
   static final long FOUND_ORPHAN = -2;
 
+  private static final int SLOTS_READ_AHEAD = 16;
+
   private final Segment segment;
   private final Memory memory;
   private final RingLayout layout;
@@ -20,8 +22,12 @@ final class LeaseTaker {
   private final RingState state;
   private final LeaseTable table;
   private final SlotReader reader;
+  private final ReadPacer pacer;
 
   final RunTaker runs;
+
+  /** The slots before this index have been read ahead. */
+  private long readUpTo;
 
   LeaseTaker(
       Segment segment,
@@ -35,6 +41,7 @@ final class LeaseTaker {
     this.leases = leases;
     this.state = state;
     this.table = table;
+    this.pacer = pacer;
     memory = segment.memory();
     reader = new SlotReader(segment, layout);
     runs = new RunTaker(segment, layout, state, pacer);
@@ -51,12 +58,27 @@ final class LeaseTaker {
       if (stamp == Slot.committed(index)) {
         copy(index, lease, now);
         free(index);
+        if (index + 1 >= readUpTo && !pacer.expectsLoneMessage()) {
+          readAhead(index + 1);
+        }
         return index;
       }
       reader.requireSkipped(index, stamp);
       free(index);
     }
     return NO_MESSAGE;
+  }
+
+  /**
+   * Gets a backlog's cache lines side by side. Otherwise they would come one after another, since
+   * each job's CAS and read of the clock hold the next job's loads back.
+   */
+  private void readAhead(long first) {
+    long index = first;
+    while (index < first + SLOTS_READ_AHEAD && state.stamp(index) == Slot.committed(index)) {
+      index++;
+    }
+    readUpTo = index;
   }
 
   private boolean wasLeased(long index) {
