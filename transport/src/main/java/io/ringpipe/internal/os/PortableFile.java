@@ -20,11 +20,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A file with the JDK's own locks. Closing any descriptor of a file drops all of a process's locks
- * on it, so all users in this class loader share one descriptor and one mapping.
+ * on it, so all users in this class loader share one descriptor and one mapping. Windows has
+ * neither that rule nor file keys, so there each user has its own.
  */
 final class PortableFile implements SharedFile {
   private static final int ZEROS_LENGTH = 64 * 1024;
@@ -33,17 +35,16 @@ final class PortableFile implements SharedFile {
   private static final Map<Object, Descriptor> OPEN = new HashMap<>();
 
   private static final class Descriptor {
-    final Object key;
+    final @Nullable Object key;
     final Mapping mapping;
     // Unlike a FileChannel, this one is not closed by an interrupt.
     final AsynchronousFileChannel channel;
     final boolean writable;
     int users;
 
-    Descriptor(Object key, Path path, boolean writable) throws IOException {
+    Descriptor(@Nullable Object key, Path path, boolean writable) throws IOException {
       this.key = key;
       this.writable = writable;
-      mapping = Mapping.of(path, writable);
       channel =
           AsynchronousFileChannel.open(
               path,
@@ -51,6 +52,21 @@ final class PortableFile implements SharedFile {
                   ? Set.of(StandardOpenOption.READ, StandardOpenOption.WRITE)
                   : Set.of(StandardOpenOption.READ),
               new CallingThreadExecutor());
+      try {
+        // After the channel: if that is still at the path later, both are of the same file.
+        mapping = Mapping.of(path, writable);
+      } catch (IOException | RuntimeException e) {
+        channel.close();
+        throw e;
+      }
+    }
+
+    boolean isAt(Path path) throws IOException {
+      try {
+        return key == null ? FileIdentity.leadsTo(path, channel) : key.equals(keyOf(path));
+      } catch (NoSuchFileException e) {
+        return false;
+      }
     }
   }
 
@@ -69,14 +85,15 @@ final class PortableFile implements SharedFile {
     synchronized (OPEN) {
       while (true) {
         Object key = keyOf(path);
-        Descriptor descriptor = OPEN.get(key);
+        Descriptor descriptor = key == null ? null : OPEN.get(key);
         if (descriptor == null) {
           descriptor = new Descriptor(key, path, writable || Files.isWritable(path));
-          if (!leadsTo(path, key)) {
-            descriptor.channel.close();
+          if (!keepIfAt(path, descriptor)) {
             continue;
           }
-          OPEN.put(key, descriptor);
+          if (key != null) {
+            OPEN.put(key, descriptor);
+          }
         }
         if (writable && !descriptor.writable) {
           throw new AccessDeniedException(path.toString());
@@ -86,18 +103,20 @@ final class PortableFile implements SharedFile {
     }
   }
 
-  private static Object keyOf(Path path) throws IOException {
-    BasicFileAttributes attributes = Files.readAttributes(path, BasicFileAttributes.class);
-    Object key = attributes.fileKey();
-    return key != null ? key : List.of(path.toRealPath(), attributes.creationTime());
+  private static boolean keepIfAt(Path path, Descriptor descriptor) throws IOException {
+    boolean kept = false;
+    try {
+      kept = descriptor.isAt(path);
+      return kept;
+    } finally {
+      if (!kept) {
+        descriptor.channel.close();
+      }
+    }
   }
 
-  private static boolean leadsTo(Path path, Object key) throws IOException {
-    try {
-      return keyOf(path).equals(key);
-    } catch (NoSuchFileException e) {
-      return false;
-    }
+  private static @Nullable Object keyOf(Path path) throws IOException {
+    return Files.readAttributes(path, BasicFileAttributes.class).fileKey();
   }
 
   @Override
@@ -120,14 +139,27 @@ final class PortableFile implements SharedFile {
     for (long done = 0; done < length; ) {
       zeros.clear().limit((int) Math.min(ZEROS_LENGTH, length - done));
       synchronized (OPEN) {
+        done += awaitWrite(channel().write(zeros, offset + done));
+      }
+    }
+  }
+
+  /** Only on Windows is there anything to wait for. An interrupt is held back, and passed on. */
+  private static int awaitWrite(Future<Integer> write) throws IOException {
+    boolean interrupted = false;
+    try {
+      while (true) {
         try {
-          done += channel().write(zeros, offset + done).get();
+          return write.get();
         } catch (ExecutionException e) {
           throw new IOException(e.getCause());
         } catch (InterruptedException e) {
-          throw new AssertionError(
-              "The write ran on this thread, so there was nothing to wait for", e);
+          interrupted = true;
         }
+      }
+    } finally {
+      if (interrupted) {
+        Thread.currentThread().interrupt();
       }
     }
   }
@@ -165,7 +197,7 @@ final class PortableFile implements SharedFile {
 
   @Override
   public boolean isStillAtPath() throws IOException {
-    return leadsTo(path, descriptor.key);
+    return descriptor.isAt(path);
   }
 
   @Override
