@@ -5,7 +5,6 @@ import io.ringpipe.Receiver;
 import io.ringpipe.Sender;
 import io.ringpipe.board.BoardWriter;
 import io.ringpipe.broadcast.Publisher;
-import io.ringpipe.sync.RobustMutex;
 import org.agrona.DirectBuffer;
 
 /** The names that a snippet may use without declaring them. They stand for the reader's code. */
@@ -19,16 +18,10 @@ abstract class Givens {
   MessageHandler handler;
   Publisher publisher;
   BoardWriter writer;
-  RobustMutex mutex;
-  Thread reader;
 
   abstract void process(Object... anything);
 
   abstract void repair(DirectBuffer region);
 
   abstract void update(DirectBuffer region);
-
-  abstract void take(DirectBuffer region);
-
-  abstract boolean isEmpty(DirectBuffer region);
 }
