@@ -2,10 +2,12 @@ package io.ringpipe.service;
 
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
+import io.ringpipe.internal.end.BiasedLock;
 import io.ringpipe.internal.end.Waiters;
 import io.ringpipe.internal.wait.CheckTimer;
 import io.ringpipe.internal.wait.WaitObserver;
 import io.ringpipe.internal.wait.Waiter;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.ReentrantLock;
 
 /**
@@ -13,12 +15,16 @@ import java.util.concurrent.locks.ReentrantLock;
  */
 final class PipelinedCalls implements WaitObserver {
   private static final int SPINS_PER_CLOCK_READ = 16;
+  private static final long NOBODY = 0;
 
   private final Lane lane;
   private final CallWindow window;
   private final CheckTimer timer;
   private final CopyBuffer reply = new CopyBuffer();
-  private final ReentrantLock polling = new ReentrantLock();
+  private final BiasedLock polling = new BiasedLock();
+
+  /** The id of the thread that is in a poll, which only that thread can find here. */
+  private final AtomicLong poller = new AtomicLong(NOBODY);
 
   /** Its holder uses the waiter. */
   private final ReentrantLock waiting = new ReentrantLock();
@@ -36,18 +42,25 @@ final class PipelinedCalls implements WaitObserver {
   int poll(ReplyHandler handler, int limit) {
     lane.lifecycle.requireOpen();
     requireOutsideHandler();
-    if (!polling.tryLock()) {
+    BiasedLock.Hold hold = polling.tryLock();
+    if (hold == null) {
       return 0;
     }
     try {
+      poller.setOpaque(Thread.currentThread().getId());
       return collect(handler, limit);
     } finally {
-      polling.unlock();
+      poller.setOpaque(NOBODY);
+      polling.unlock(hold);
     }
   }
 
+  private boolean isInsideHandler() {
+    return poller.getOpaque() == Thread.currentThread().getId();
+  }
+
   private void requireOutsideHandler() {
-    if (polling.isHeldByCurrentThread()) {
+    if (isInsideHandler()) {
       throw new IllegalStateException(
           "A reply handler of " + lane.segment.path() + " cannot poll its own client.");
     }
@@ -115,7 +128,16 @@ final class PipelinedCalls implements WaitObserver {
   }
 
   int receive(ReplyHandler handler, int limit, long timeoutNanos) throws InterruptedException {
-    requireOutsideHandler();
+    if (Thread.interrupted()) {
+      throw new InterruptedException();
+    }
+    // A busy caller is spared the lock of those who wait.
+    int count = poll(handler, limit);
+    return count > 0 ? count : awaitOutcomes(handler, limit, timeoutNanos);
+  }
+
+  private int awaitOutcomes(ReplyHandler handler, int limit, long timeoutNanos)
+      throws InterruptedException {
     long remaining = Math.max(0, timeoutNanos);
     if (!waiting.tryLock()) {
       long start = lane.segment.clock().nanoTime();
@@ -138,17 +160,24 @@ final class PipelinedCalls implements WaitObserver {
 
   boolean cancel(long id) {
     lane.lifecycle.requireOpen();
-    polling.lock();
-    try {
-      Call call = window.at(id);
-      if (call == null || call.id != id) {
-        return false;
-      }
-      lane.abandon(call);
-      return true;
-    } finally {
-      polling.unlock();
+    if (isInsideHandler()) {
+      return withdraw(id);
     }
+    BiasedLock.Hold hold = polling.lock();
+    try {
+      return withdraw(id);
+    } finally {
+      polling.unlock(hold);
+    }
+  }
+
+  private boolean withdraw(long id) {
+    Call call = window.at(id);
+    if (call == null || call.id != id) {
+      return false;
+    }
+    lane.abandon(call);
+    return true;
   }
 
   @Override

@@ -7,7 +7,7 @@ import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A lock for sections that are short and never wait. It is not reentrant.
+ * A lock that threads seldom have to wait for: a waiter polls it. It is not reentrant.
  *
  * <p>A CAS waits for the thread's earlier stores to reach the other core, which costs several times
  * what a send does. So a thread that takes the lock many times in a row gets a bias, and then needs
@@ -44,7 +44,7 @@ public final class BiasedLock {
   private volatile Hold bias = common;
 
   // Guarded by the common hold.
-  private Hold lastBias = common;
+  private Hold lastBias = new Hold(null);
   private @Nullable Thread lastThread;
   private int streak;
 
@@ -53,36 +53,70 @@ public final class BiasedLock {
   }
 
   /** Takes the lock, and returns what {@link #unlock} needs. */
-  @SuppressWarnings("ReferenceEquality")
   public Hold lock() {
     Hold hold = bias;
-    if (hold.thread == Thread.currentThread()) {
-      HELD.setOpaque(hold, true);
-      AsymmetricFence.light();
-      if (bias == hold) {
-        return hold;
-      }
-      unlock(hold);
+    return tryBias(hold) ? hold : lockCommon();
+  }
+
+  /** Acts as {@link #lock}, or returns null if another thread has the lock or is taking it. */
+  public @Nullable Hold tryLock() {
+    Hold hold = bias;
+    return tryBias(hold) ? hold : tryLockCommon();
+  }
+
+  @SuppressWarnings("ReferenceEquality")
+  private boolean tryBias(Hold hold) {
+    if (hold.thread != Thread.currentThread()) {
+      return false;
     }
-    return lockCommon();
+    HELD.setOpaque(hold, true);
+    AsymmetricFence.light();
+    if (bias == hold) {
+      return true;
+    }
+    unlock(hold);
+    return false;
   }
 
   public void unlock(Hold hold) {
-    // Release "held": pairs with the acquire in awaitRelease, and with the CAS in lockCommon.
+    // Release "held": pairs with the acquire in isHeld, and with each CAS of the common hold.
     HELD.setRelease(hold, false);
   }
 
-  @SuppressWarnings("ReferenceEquality")
   private Hold lockCommon() {
     while (!HELD.compareAndSet(common, false, true)) {
       awaitRelease(common);
     }
-    Hold revoked = bias;
-    if (revoked != common) {
+    revokeBias();
+    awaitRelease(lastBias);
+    countStreak();
+    return common;
+  }
+
+  private @Nullable Hold tryLockCommon() {
+    if (!HELD.compareAndSet(common, false, true)) {
+      return null;
+    }
+    revokeBias();
+    if (isHeld(lastBias)) {
+      unlock(common);
+      return null;
+    }
+    countStreak();
+    return common;
+  }
+
+  /** The thread that had the bias may still be inside, even if an earlier call revoked it. */
+  @SuppressWarnings("ReferenceEquality")
+  private void revokeBias() {
+    if (bias != common) {
       bias = common;
       AsymmetricFence.heavy();
-      awaitRelease(revoked);
     }
+  }
+
+  @SuppressWarnings("ReferenceEquality")
+  private void countStreak() {
     Thread current = Thread.currentThread();
     if (current != lastThread) {
       lastThread = current;
@@ -94,13 +128,16 @@ public final class BiasedLock {
       }
       bias = lastBias;
     }
-    return common;
+  }
+
+  private static boolean isHeld(Hold hold) {
+    // Acquire "held": pairs with the release in unlock.
+    return (boolean) HELD.getAcquire(hold);
   }
 
   @SuppressWarnings("ThreadPriorityCheck") // The holder may be waiting for this very core.
   private static void awaitRelease(Hold hold) {
-    // Acquire "held": pairs with the release in unlock.
-    for (long tries = 0; (boolean) HELD.getAcquire(hold); tries++) {
+    for (long tries = 0; isHeld(hold); tries++) {
       if (tries < SPINS) {
         Thread.onSpinWait();
       } else if (tries < SPINS + YIELDS) {

@@ -2,6 +2,7 @@ package io.ringpipe.internal.end;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertNotSame;
+import static org.junit.jupiter.api.Assertions.assertNull;
 
 import io.ringpipe.testing.Background;
 import java.util.List;
@@ -18,7 +19,8 @@ class BiasedLockTest {
 
   private Void increment(int times) {
     for (int i = 0; i < times; i++) {
-      BiasedLock.Hold hold = lock.lock();
+      BiasedLock.Hold hold = i % 2 == 0 ? null : lock.tryLock();
+      hold = hold != null ? hold : lock.lock();
       count++;
       lock.unlock(hold);
     }
@@ -28,10 +30,14 @@ class BiasedLockTest {
   @Test
   void aBiasedHolderKeepsOthersOut() throws Exception {
     BiasedLock.Hold common = lock.lock();
+    assertNull(Background.start(lock::tryLock).result());
     lock.unlock(common);
     increment(5000);
     BiasedLock.Hold biased = lock.lock();
     assertNotSame(common, biased);
+    // The first try revokes the bias, and the holder must still keep out those that follow.
+    assertNull(Background.start(lock::tryLock).result());
+    assertNull(Background.start(lock::tryLock).result());
     Background<Void> other = Background.start(() -> increment(1)).awaitAsleep();
     assertEquals(5000, count);
     lock.unlock(biased);
