@@ -28,11 +28,12 @@ final class Call {
     ABANDONED
   }
 
+  private static final Use[] USES = Use.values();
   private static final VarHandle USE;
 
   static {
     try {
-      USE = MethodHandles.lookup().findVarHandle(Call.class, "use", Use.class);
+      USE = MethodHandles.lookup().findVarHandle(Call.class, "use", int.class);
     } catch (ReflectiveOperationException e) {
       throw new ExceptionInInitializerError(e);
     }
@@ -50,8 +51,12 @@ final class Call {
   private final int replyLine;
   private final int claimOffset;
 
-  @SuppressWarnings({"UnusedVariable", "FieldCanBeFinal"}) // Used through USE.
-  private Use use = Use.FREE;
+  /**
+   * An ordinal, since G1 makes a full fence after storing a reference in an old object. That fence
+   * would wait for the request's cache line.
+   */
+  @SuppressWarnings({"UnusedVariable", "FieldCanBeFinal", "EnumOrdinal"}) // Used through USE.
+  private int use = Use.FREE.ordinal();
 
   /** The ticket that the call was first sent with, which is its number for users. */
   long id;
@@ -81,12 +86,13 @@ final class Call {
 
   Use use() {
     // Acquire "use": pairs with the release in setUse.
-    return (Use) USE.getAcquire(this);
+    return USES[(int) USE.getAcquire(this)];
   }
 
+  @SuppressWarnings("EnumOrdinal")
   void setUse(Use next) {
     // Release "use": pairs with the acquire in use, and hands this object to its next owner.
-    USE.setRelease(this, next);
+    USE.setRelease(this, next.ordinal());
   }
 
   void release() {
