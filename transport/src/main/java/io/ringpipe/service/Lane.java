@@ -92,6 +92,11 @@ final class Lane {
     return (long) NEXT_TICKET.getAcquire(this);
   }
 
+  /** Tells whether the calls after an unanswered one must be unanswered too. */
+  boolean repliesInOrderAfter(long ticket) {
+    return ReplyOrder.holdsAfter(memory, offset, ticket);
+  }
+
   /** Sends a request, or returns null if every slot is in use. The caller then owns the call. */
   @Nullable Call trySend(byte @Nullable [] array, long source, int length) {
     Call call;
@@ -173,6 +178,10 @@ final class Lane {
   }
 
   private void issueTicketsThrough(long last) {
+    if (last != nextTicket) {
+      // The calls that are passed get new tickets, and may have their replies already.
+      ReplyOrder.suspendThrough(memory, offset, last);
+    }
     for (long ticket = nextTicket; ticket <= last; ticket++) {
       // Release "ticket": pairs with the acquire in LaneScanner.hasTicket.
       memory.putLongRelease(ticketOffset(layout.slotOf(ticket)), ticket);

@@ -63,6 +63,10 @@ final class PendingReply implements Reply {
         text, BufferUtil.ARRAY_BASE_OFFSET, Math.min(text.length, layout.annexLength), Slot.FAILED);
   }
 
+  boolean isUsed() {
+    return used;
+  }
+
   /** Passes a handler's failure to the caller, or returns false if it is too late for that. */
   boolean failUnlessAnswered(Throwable failure) {
     if (used) {

@@ -89,7 +89,11 @@ final class PipelinedCalls implements WaitObserver {
       if (call.isAnswered()) {
         count++;
         deliver(call, handler);
-      } else if (checks && lane.check(call, 0)) {
+      } else if (!checks) {
+        if (lane.repliesInOrderAfter(ticket)) {
+          break;
+        }
+      } else if (lane.check(call, 0)) {
         count++;
         // The handler may throw, and the same death may have ended other calls.
         timer.makeDue();

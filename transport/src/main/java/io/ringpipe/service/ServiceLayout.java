@@ -24,6 +24,7 @@ import org.agrona.BitUtil;
  *
  * A lane:                                          written by
  *    0  doorbell for any reply
+ *    8  the mark of {@link ReplyOrder}           servers and the client, rarely
  *  128  one request line per slot ({@link Slot})   the client
  *       one reply line per slot                    servers
  *       one {@link ClaimWord} per slot             servers, and a client that gives up
@@ -61,6 +62,8 @@ final class ServiceLayout implements KindLayout {
           return "maxCallsInFlight(" + mode + ")";
         }
       };
+
+  static final int ORDER_MARK_IN_LANE = 8;
 
   private static final int PAGE = 4096;
   private static final int BITMAP_LENGTH = Shape.MAX_SEATS / Byte.SIZE;

@@ -31,7 +31,12 @@ final class ServingEnd implements Server, PolledEnd {
   private final Lifecycle lifecycle;
   private final Waiter waiter;
 
+  /** For each lane, the ticket of the last call that this server answered inside its handler. */
+  private final long[] answeredTickets;
+
   // The call that was claimed last.
+  private int seat;
+  private long ticket;
   private int lane;
   private int slot;
   private long claim;
@@ -43,6 +48,7 @@ final class ServingEnd implements Server, PolledEnd {
     memory = segment.memory();
     ownSeat = segment.seats().own();
     scanner = new LaneScanner(segment, layout);
+    answeredTickets = new long[layout.shape().seats()];
     source = new RequestSource(scanner);
     loop = new PollLoop(segment, source);
     lifecycle = loop.lifecycle();
@@ -51,11 +57,12 @@ final class ServingEnd implements Server, PolledEnd {
 
   /** Claims a waiting call, or returns false if there is none. */
   private boolean claimNext() {
-    for (int seat = scanner.find(); seat != LaneScanner.NONE; seat = scanner.find()) {
+    for (seat = scanner.find(); seat != LaneScanner.NONE; seat = scanner.find()) {
       lane = layout.laneOffset(seat);
       slot = scanner.takeSlot();
       if (tryClaim()) {
         source.countStartedCall();
+        warnOfOvertaking();
         return true;
       }
     }
@@ -83,6 +90,14 @@ final class ServingEnd implements Server, PolledEnd {
     }
   }
 
+  private void warnOfOvertaking() {
+    // The line's ticket and not the scanner's, which may be laps old.
+    ticket = memory.getLongAcquire(layout.requestOffset(lane, slot) + Slot.TICKET);
+    if (ticket != answeredTickets[seat] + 1) {
+      ReplyOrder.suspendThrough(memory, lane, ticket);
+    }
+  }
+
   private int checked(long declared) {
     if (declared < 0 || declared > layout.maxMessageSize) {
       throw segment.damaged("a request declares " + declared + " bytes");
@@ -107,6 +122,9 @@ final class ServingEnd implements Server, PolledEnd {
         throw new IllegalStateException(
             "A handler of " + path() + " threw after its call was answered: " + e, e);
       }
+    }
+    if (reply.isUsed()) {
+      answeredTickets[seat] = ticket;
     }
   }
 
