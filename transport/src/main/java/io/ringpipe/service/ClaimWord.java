@@ -12,7 +12,7 @@ import io.ringpipe.internal.file.Shape;
  *    +-------------------+--------------------+--&gt; CLOSED
  * </pre>
  *
- * A server stores to a slot only while it is ANSWERING, so a CLOSED slot can be used again at once.
+ * A server changes a slot only while it is ANSWERING, so a CLOSED slot can be used again at once.
  */
 final class ClaimWord {
   private static final int STARTED = 1;

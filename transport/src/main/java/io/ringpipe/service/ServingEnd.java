@@ -25,6 +25,7 @@ final class ServingEnd implements Server, PolledEnd {
   private final ServiceLayout layout;
   private final int ownSeat;
   private final LaneScanner scanner;
+  private final Prefetcher prefetcher;
   private final CopyBuffer request = new CopyBuffer();
   private final RequestSource source;
   private final PollLoop loop;
@@ -49,6 +50,7 @@ final class ServingEnd implements Server, PolledEnd {
     ownSeat = segment.seats().own();
     scanner = new LaneScanner(segment, layout);
     answeredTickets = new long[layout.shape().seats()];
+    prefetcher = new Prefetcher(memory, layout);
     source = new RequestSource(scanner);
     loop = new PollLoop(segment, source);
     lifecycle = loop.lifecycle();
@@ -124,8 +126,16 @@ final class ServingEnd implements Server, PolledEnd {
       }
     }
     if (reply.isUsed()) {
-      answeredTickets[seat] = ticket;
+      noteAnswered();
     }
+  }
+
+  private void noteAnswered() {
+    // Only in a lane that this server has to itself, or it would take lines from the others.
+    if (ticket == answeredTickets[seat] + 1) {
+      prefetcher.fetchAfter(seat, ticket);
+    }
+    answeredTickets[seat] = ticket;
   }
 
   private int serve(RequestHandler handler, int limit) {

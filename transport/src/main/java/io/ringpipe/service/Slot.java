@@ -33,6 +33,9 @@ final class Slot {
   static final int DOORBELL = 16;
   static final long FAILED = 1L << 32;
 
+  /** A byte of the reply line that is always 0, so any server may store 0 there at any time. */
+  static final int ZERO_BYTE = 23;
+
   /** No lane lives to count this far, and counting on from a higher ticket could overflow. */
   private static final long LAST_TICKET = 1L << 62;
 
