@@ -1,44 +1,54 @@
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
+import java.io.File;
+import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 
-/** Has two JVMs, each with its own version of Ringpipe, share every kind of file. */
-public final class Exchanges {
+/** Has two JVMs, each with its own version of Ringpipe, share every kind of file that 1.0 has. */
+public class Exchanges {
   /** Enough for dozens of laps of each channel, and for the two JVMs to contend for a lock. */
-  private static final int COUNT = 20_000;
+  static final int COUNT = 20_000;
 
   private static final int WAKE_UPS_IN_A_ROW = 3;
   private static final int WAKE_UP_TRIALS = 40;
   private static final long SHORTEST_TIMED_SLEEP_NANOS = MILLISECONDS.toNanos(15);
 
-  private interface Step {
+  interface Step {
     void run() throws Exception;
   }
 
   /** It receives or reads. It opens first, so its version creates the file. */
-  private final Jvm creator;
+  final Jvm creator;
 
-  private final Jvm joiner;
-  private final Path folder;
+  final Jvm joiner;
 
-  private Exchanges(Jvm creator, Jvm joiner, Path folder) {
+  /** False for the portable back end, whose sleepers nobody wakes. */
+  private final boolean wakesSleepers;
+
+  Exchanges(Jvm creator, Jvm joiner, boolean wakesSleepers) {
     this.creator = creator;
     this.joiner = joiner;
-    this.folder = folder;
+    this.wakesSleepers = wakesSleepers;
   }
 
   /** Takes the class path of 1.0, that of the current version, and an empty folder. */
   public static void main(String[] args) throws Exception {
     Path folder = Path.of(args[2]);
-    try (Jvm released = new Jvm("1.0", args[0], folder);
-        Jvm current = new Jvm("current", args[1], folder)) {
-      new Exchanges(current, released, folder).runAll();
-      new Exchanges(released, current, folder).runAll();
+    try (Jvm released = start("1.0", args[0], folder);
+        Jvm current = start("current", args[1], folder)) {
+      new Exchanges(current, released, true).runAll();
+      new Exchanges(released, current, true).runAll();
     }
   }
 
-  private void runAll() throws Exception {
+  private static Jvm start(String version, String library, Path folder) throws IOException {
+    String java = Path.of(System.getProperty("java.home"), "bin", "java").toString();
+    String classPath = library + File.pathSeparator + System.getProperty("java.class.path");
+    return new Jvm(version, List.of(java), classPath, "Party", folder);
+  }
+
+  void runAll() throws Exception {
     check("pipe", this::streamToItsEnd);
     for (String kind : List.of("ring", "ring-in-order", "ring-single-producer", "broadcast")) {
       check(kind, this::stream);
@@ -51,9 +61,9 @@ public final class Exchanges {
     check("counter", this::addFromBoth);
   }
 
-  private void check(String kind, Step exchange) throws Exception {
+  void check(String kind, Step exchange) throws Exception {
     System.out.print(kind + ", " + joiner + " to " + creator + ": ");
-    Path file = folder.resolve(kind + "-" + creator);
+    String file = kind + "-" + creator;
     creator.order("open-receiver " + kind + " " + file);
     joiner.order("open-sender " + kind + " " + file);
     exchange.run();
@@ -62,7 +72,7 @@ public final class Exchanges {
     System.out.println("ok");
   }
 
-  private void stream() throws Exception {
+  void stream() throws Exception {
     creator.begin("receive " + COUNT);
     joiner.order("send " + COUNT);
     creator.expect("lost 0");
@@ -129,10 +139,9 @@ public final class Exchanges {
    * two apart, the joiner acts just as a sleep begins, and the answer must come in half the time
    * that the sleep before took. A busy machine can spoil a trial, so there are many.
    */
-  private void checkWakeUp(Step block, String wakingCommand, String answer, Step reset)
-      throws Exception {
+  void checkWakeUp(Step block, String wakingCommand, String answer, Step reset) throws Exception {
     int inARow = 0;
-    for (int trial = 0; inARow < WAKE_UPS_IN_A_ROW; trial++) {
+    for (int trial = 0; wakesSleepers && inARow < WAKE_UPS_IN_A_ROW; trial++) {
       if (trial == WAKE_UP_TRIALS) {
         throw new AssertionError(joiner + " does not wake " + creator + ", whose sleeps time out");
       }

@@ -2,37 +2,44 @@ import static java.util.concurrent.TimeUnit.MICROSECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import java.io.BufferedReader;
-import java.io.File;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.locks.LockSupport;
 
-/** A child JVM that runs {@link Party} on one version of Ringpipe. */
+/** A child JVM that runs {@link Party} or a subclass. Closing it sends SIGKILL. */
 final class Jvm implements AutoCloseable {
   private static final long DEADLINE_SECONDS = 30;
 
-  private final String version;
+  private final String name;
   private final Process process;
   private final PrintWriter commands;
   private final BlockingQueue<String> answers = new LinkedBlockingQueue<>();
   private String command = "start";
 
-  Jvm(String version, String library, Path folder) throws IOException {
-    this.version = version;
+  /** Takes the command that starts Java, then its class path and main class. */
+  Jvm(String name, List<String> java, String classPath, String main, Path folder)
+      throws IOException {
+    this.name = name;
+    List<String> line = new ArrayList<>(java);
+    line.addAll(
+        List.of(
+            "--add-opens=java.base/jdk.internal.misc=ALL-UNNAMED",
+            "--enable-native-access=ALL-UNNAMED",
+            "-XX:-UsePerfData",
+            "-Djna.tmpdir=" + folder,
+            "-cp",
+            classPath,
+            main));
+    // Files are named relative to this folder, which suits a Windows JVM too.
     process =
-        new ProcessBuilder(
-                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-                "--add-opens=java.base/jdk.internal.misc=ALL-UNNAMED",
-                "--enable-native-access=ALL-UNNAMED",
-                "-XX:-UsePerfData",
-                "-Djna.tmpdir=" + folder,
-                "-cp",
-                library + File.pathSeparator + System.getProperty("java.class.path"),
-                "Party")
+        new ProcessBuilder(line)
+            .directory(folder.toFile())
             .redirectError(ProcessBuilder.Redirect.INHERIT)
             .start();
     commands = new PrintWriter(process.outputWriter(), true);
@@ -62,7 +69,7 @@ final class Jvm implements AutoCloseable {
     if (answer == null || !answer.matches(pattern)) {
       throw new AssertionError(
           "To '%s', %s should answer '%s', but said %s"
-              .formatted(command, version, pattern, answer == null ? "nothing in time" : answer));
+              .formatted(command, name, pattern, answer == null ? "nothing in time" : answer));
     }
   }
 
@@ -89,7 +96,7 @@ final class Jvm implements AutoCloseable {
         sleepStart = now;
       }
     }
-    throw new AssertionError(version + " did not go to sleep in '" + command + "': " + answers);
+    throw new AssertionError(name + " did not go to sleep in '" + command + "': " + answers);
   }
 
   private Path workerStatus() throws IOException {
@@ -100,7 +107,7 @@ final class Jvm implements AutoCloseable {
         }
       }
     }
-    throw new AssertionError(version + " has no thread named " + Party.THREAD_NAME);
+    throw new AssertionError(name + " has no thread named " + Party.THREAD_NAME);
   }
 
   private static boolean isWorker(Path thread) {
@@ -125,6 +132,6 @@ final class Jvm implements AutoCloseable {
 
   @Override
   public String toString() {
-    return version;
+    return name;
   }
 }

@@ -1,5 +1,3 @@
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import io.ringpipe.Channel;
 import io.ringpipe.Receiver;
 import io.ringpipe.Sender;
@@ -17,31 +15,37 @@ import io.ringpipe.sync.SharedCounter;
 import io.ringpipe.sync.SharedMutex;
 import io.ringpipe.sync.SharedSpinLock;
 import java.io.BufferedReader;
-import java.io.InputStreamReader;
+import java.io.FileDescriptor;
+import java.io.FileReader;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.Random;
 
 /** Holds one end at a time, and answers each command with a line. It uses only the API of 1.0. */
-public final class Party {
+public class Party {
   static final String THREAD_NAME = "party";
 
-  private static final int MAX_MESSAGE_SIZE = 256;
+  static final int MAX_MESSAGE_SIZE = 256;
   private static final int TYPES = 7;
   private static final int KEYS = 100;
 
-  private AutoCloseable end;
+  AutoCloseable end;
 
   /** The number of the next message to send or receive. */
-  private long next;
+  long next;
 
   public static void main(String[] args) {
+    new Party().start();
+  }
+
+  void start() {
     // The kernel knows the names only of threads that Java starts.
-    new Thread(new Party()::serve, THREAD_NAME).start();
+    new Thread(this::serve, THREAD_NAME).start();
   }
 
   private void serve() {
-    try (BufferedReader commands = new BufferedReader(new InputStreamReader(System.in, UTF_8))) {
+    // System.in asks how much is available, which Wine cannot say of a Unix pipe.
+    try (BufferedReader commands = new BufferedReader(new FileReader(FileDescriptor.in))) {
       for (String line; (line = commands.readLine()) != null; ) {
         System.out.println(answer(line.split(" ", 3)));
       }
@@ -50,7 +54,7 @@ public final class Party {
     }
   }
 
-  private String answer(String[] words) throws Exception {
+  String answer(String[] words) throws Exception {
     switch (words[0]) {
       case "open-sender" -> open(words[1], Path.of(words[2]), true);
       case "open-receiver" -> open(words[1], Path.of(words[2]), false);
@@ -81,7 +85,7 @@ public final class Party {
     return "ok";
   }
 
-  private void open(String kind, Path file, boolean sending) {
+  void open(String kind, Path file, boolean sending) {
     next = 0;
     end =
         switch (kind) {
@@ -97,7 +101,7 @@ public final class Party {
         };
   }
 
-  private static Channel<?> channel(String kind, Path file) {
+  Channel<?> channel(String kind, Path file) {
     return switch (kind) {
       case "pipe" -> Pipe.at(file);
       case "ring" -> Ring.at(file).mode(Ring.Mode.PER_SLOT);
@@ -111,7 +115,7 @@ public final class Party {
   }
 
   /** Both JVMs work out the same bytes, of every length from 0 to the largest. */
-  private static byte[] message(long number) {
+  static byte[] message(long number) {
     byte[] bytes = new byte[(int) (number % (MAX_MESSAGE_SIZE + 1))];
     new Random(number).nextBytes(bytes);
     return bytes;
@@ -175,7 +179,7 @@ public final class Party {
     }
   }
 
-  private static void require(boolean condition, String expectation) {
+  static void require(boolean condition, String expectation) {
     if (!condition) {
       throw new AssertionError("Expected " + expectation);
     }
