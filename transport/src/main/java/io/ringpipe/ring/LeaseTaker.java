@@ -1,5 +1,6 @@
 package io.ringpipe.ring;
 
+import io.ringpipe.DamagedChannelException;
 import io.ringpipe.internal.memory.Memory;
 import io.ringpipe.internal.seat.Segment;
 import io.ringpipe.internal.wait.Doorbell;
@@ -50,23 +51,43 @@ final class LeaseTaker {
   /** Moves the next message into an empty lease that this end owns, and returns its index. */
   long moveNext(int lease, long now) {
     for (long index = runs.take(1); index != RunTaker.NO_RUN; index = runs.take(1)) {
-      if (index == runs.lastAdopted() && wasLeased(index)) {
-        free(index);
-        return FOUND_ORPHAN;
+      long moved;
+      try {
+        moved = move(index, lease, now);
+      } catch (DamagedChannelException e) {
+        handBack(index);
+        throw e;
       }
-      long stamp = state.stamp(index);
-      if (stamp == Slot.committed(index)) {
-        copy(index, lease, now);
-        free(index);
+      free(index);
+      if (moved != NO_MESSAGE) {
         if (index + 1 >= readUpTo && !pacer.expectsLoneMessage()) {
           readAhead(index + 1);
         }
-        return index;
+        return moved;
       }
-      reader.requireSkipped(index, stamp);
-      free(index);
     }
     return NO_MESSAGE;
+  }
+
+  /** Copies a run's message unless it is skipped or leased already, and answers as moveNext. */
+  private long move(long index, int lease, long now) {
+    if (index == runs.lastAdopted() && wasLeased(index)) {
+      return FOUND_ORPHAN;
+    }
+    long stamp = state.stamp(index);
+    if (stamp != Slot.committed(index)) {
+      reader.requireSkipped(index, stamp);
+      return NO_MESSAGE;
+    }
+    copy(index, lease, now);
+    return index;
+  }
+
+  /** Lets every later poll meet the damage too. Kept, the run would stop producers in silence. */
+  private void handBack(long index) {
+    // Release "run": pairs with the acquire in RingState.run, by whoever adopts it.
+    memory.putLongRelease(layout.runOffset(index), Run.withOwner(state.run(index), Run.NOBODY));
+    runs.noteHandedBack(index);
   }
 
   /**
