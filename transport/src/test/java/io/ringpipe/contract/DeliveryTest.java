@@ -176,7 +176,9 @@ class DeliveryTest extends Contract {
   }
 
   @ParameterizedTest
-  @EnumSource(mode = EnumSource.Mode.EXCLUDE, names = "BROADCAST_LOSSY")
+  @EnumSource(
+      mode = EnumSource.Mode.EXCLUDE,
+      names = {"BROADCAST_LOSSY", "RING_LEASED"})
   void deferredMessagesKeepTheirRoomUntilConsumed(Variant variant) {
     open(variant);
     int count = fill(sender);

@@ -60,7 +60,7 @@ class LoneMessageTest extends Contract {
   }
 
   @ParameterizedTest
-  @EnumSource(names = {"RING", "RING_IN_ORDER", "RING_SINGLE_PRODUCER"})
+  @EnumSource(names = {"RING", "RING_IN_ORDER", "RING_SINGLE_PRODUCER", "RING_LEASED"})
   void aDamagedLengthIsReportedByEveryPoll(Variant variant) throws Exception {
     openAndTrickle(variant);
     String payload = "only once in the file";
@@ -86,7 +86,7 @@ class LoneMessageTest extends Contract {
   }
 
   @ParameterizedTest
-  @EnumSource(names = {"PIPE", "RING", "RING_IN_ORDER", "RING_SINGLE_PRODUCER"})
+  @EnumSource(names = {"PIPE", "RING", "RING_IN_ORDER", "RING_SINGLE_PRODUCER", "RING_LEASED"})
   void consumingAMessageConsumesTheDeferredOnesBeforeIt(Variant variant) {
     openAndTrickle(variant);
     send(sender, 0, 1);
@@ -99,7 +99,7 @@ class LoneMessageTest extends Contract {
   }
 
   @ParameterizedTest
-  @EnumSource(names = {"RING", "RING_IN_ORDER", "RING_SINGLE_PRODUCER"})
+  @EnumSource(names = {"RING", "RING_IN_ORDER", "RING_SINGLE_PRODUCER", "RING_LEASED"})
   void aMessageThatTwoConsumersSawGoesToOne(Variant variant) throws Exception {
     openAndTrickle(variant);
     Receiver rival = sandbox.keep(channel.receiver());

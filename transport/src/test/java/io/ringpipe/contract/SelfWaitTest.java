@@ -25,7 +25,9 @@ import org.junit.jupiter.params.provider.EnumSource;
 /** A handler holds its message's room, so it cannot wait for room in the same channel. */
 class SelfWaitTest extends Contract {
   @ParameterizedTest
-  @EnumSource(names = "BROADCAST_LOSSY", mode = EnumSource.Mode.EXCLUDE)
+  @EnumSource(
+      names = {"BROADCAST_LOSSY", "RING_LEASED"},
+      mode = EnumSource.Mode.EXCLUDE)
   void aSendThatOnlyItsOwnHandlerCouldMakeRoomForThrows(Variant variant) {
     open(variant);
     int sent = fill(sender);
@@ -43,6 +45,17 @@ class SelfWaitTest extends Contract {
     assertEquals(Inbox.range(1, sent), inbox.sequences());
   }
 
+  @Test
+  void aLeasedMessageHoldsNoRoomSoItsHandlerCanSend() {
+    open(Variant.RING_LEASED);
+    int sent = fill(sender);
+    MessageHandler sendsOn =
+        (buffer, offset, length) ->
+            assertDoesNotThrow(() -> sender.send(new Letter(0, sent).bytes()));
+    assertEquals(1, receiver.poll(sendsOn, 1));
+    assertEquals(Inbox.range(1, sent + 1), new Inbox(receiver).pollUntil(sent).sequences());
+  }
+
   private void openShared(Variant variant) {
     channel = variant.small(path);
     receiver = sandbox.keep(channel.receiver());
@@ -55,7 +68,9 @@ class SelfWaitTest extends Contract {
   }
 
   @ParameterizedTest
-  @EnumSource(names = "BROADCAST_LOSSY", mode = EnumSource.Mode.EXCLUDE)
+  @EnumSource(
+      names = {"BROADCAST_LOSSY", "RING_LEASED"},
+      mode = EnumSource.Mode.EXCLUDE)
   void aSharedSenderThrowsTooInEveryFormAndBehindAnotherBlockedThread(Variant variant)
       throws Exception {
     openShared(variant);

@@ -6,6 +6,7 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.ringpipe.ControlledHandler.Action;
+import io.ringpipe.MessageHandler;
 import io.ringpipe.inspect.Holding;
 import io.ringpipe.inspect.Status;
 import io.ringpipe.internal.file.Environment;
@@ -13,6 +14,7 @@ import io.ringpipe.internal.file.Header;
 import io.ringpipe.internal.file.Settings;
 import io.ringpipe.internal.seat.Opener;
 import io.ringpipe.internal.seat.Segment;
+import io.ringpipe.select.WaitSet;
 import io.ringpipe.testing.Await;
 import io.ringpipe.testing.Background;
 import io.ringpipe.testing.Child;
@@ -50,7 +52,7 @@ class LeaseTest {
 
   @BeforeEach
   void open() {
-    ring = ((Ring) Variant.RING.small(sandbox.channel("r"))).mode(Ring.Mode.LEASED).seats(8);
+    ring = ((Ring) Variant.RING_LEASED.small(sandbox.channel("r"))).seats(8);
     producer = sandbox.keep(ring.producer());
   }
 
@@ -112,6 +114,39 @@ class LeaseTest {
     Inbox inbox = new Inbox(sandbox.keep(ring.consumer())).pollUntil(3);
     assertEquals(Inbox.range(0, 3), inbox.sequences());
     assertEquals(List.of(0L), inbox.flagged);
+  }
+
+  @Test
+  void aSleepingWaitSetAdoptsAKilledWorkersLease() throws Exception {
+    send(0, 1);
+    Child worker = Puppet.start(sandbox, Variant.RING_LEASED, ring.path()).order("receiver");
+    worker.order("hang 0");
+    RingConsumer consumer = sandbox.keep(ring.consumer());
+    Inbox inbox = new Inbox(consumer);
+    WaitSet set = sandbox.keep(WaitSet.create());
+    set.add(sandbox.keep(Variant.PIPE.small(sandbox.channel("quiet")).receiver()), inbox);
+    set.add(consumer, inbox);
+    Background<Integer> receiving = Background.start(() -> set.receive(1)).awaitAsleep();
+    worker.kill();
+    assertEquals(1, receiving.result());
+    assertEquals(List.of(0L), inbox.flagged);
+    assertEquals(List.of(), leases());
+  }
+
+  @Test
+  void workersThatComeLateGetEveryJobBehindASlowOne() {
+    RingConsumer slow = sandbox.keep(ring.consumer());
+    for (int lap = 0; lap < 20; lap++) {
+      send(0, SLOTS);
+      assertEquals(SLOTS, slow.poll((buffer, offset, length) -> {}, 256));
+    }
+    send(0, SLOTS);
+    MessageHandler outlastsTheOthers =
+        (buffer, offset, length) -> {
+          Inbox late = new Inbox(sandbox.keep(ring.consumer()));
+          assertEquals(Inbox.range(1, SLOTS), late.pollUntil(SLOTS - 1).sequences());
+        };
+    assertEquals(1, slow.poll(outlastsTheOthers, 256));
   }
 
   @Test

@@ -77,7 +77,7 @@ class RingTest {
   }
 
   @ParameterizedTest
-  @EnumSource(names = {"RING", "RING_IN_ORDER"})
+  @EnumSource(names = {"RING", "RING_IN_ORDER", "RING_LEASED"})
   void manySleepersPassEachMessageOnceAndInOrderPerProducer(Variant variant) throws Exception {
     Ring ring = ring(variant).waiting(Waiting.SLEEP);
     int each = 2000;
@@ -136,7 +136,7 @@ class RingTest {
   }
 
   @ParameterizedTest
-  @EnumSource(names = {"RING", "RING_IN_ORDER"})
+  @EnumSource(names = {"RING", "RING_IN_ORDER", "RING_LEASED"})
   void aLiveClaimIsWaitedForAndADeadOneSkipped(Variant variant) throws Exception {
     Ring ring = ring(variant);
     RingConsumer consumer = sandbox.keep(ring.consumer());

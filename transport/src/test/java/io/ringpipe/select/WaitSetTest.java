@@ -107,7 +107,7 @@ class WaitSetTest {
   @Test
   void itSleepsInTheKernelWithEveryDoorbellRaised() throws Exception {
     assumeFalse(Os.PORTABLE);
-    openAndAdd(6);
+    openAndAdd(Variant.values().length);
     Background<Integer> receiving = sleep();
     for (Receiver receiver : receivers) {
       assertTrue(
@@ -121,7 +121,7 @@ class WaitSetTest {
   @EnumSource
   void concurrentSendersLoseNothingAndKeepTheirOrder(Waiting waiting) throws Exception {
     set = WaitSet.create(waiting);
-    openAndAdd(5);
+    openAndAdd(6);
     int each = 500;
     for (int i = 0; i < senders.size(); i++) {
       int channel = i;

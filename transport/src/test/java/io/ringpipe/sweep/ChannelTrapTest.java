@@ -99,7 +99,7 @@ class ChannelTrapTest {
   }
 
   @ParameterizedTest
-  @EnumSource(names = {"RING", "RING_IN_ORDER", "RING_SINGLE_PRODUCER"})
+  @EnumSource(names = {"RING", "RING_IN_ORDER", "RING_SINGLE_PRODUCER", "RING_LEASED"})
   void aRepairSparesAClaimWhoseOwnerCommitsAndMovesOn(Variant variant) {
     inEveryGap(
         variant,
@@ -119,7 +119,7 @@ class ChannelTrapTest {
   }
 
   @ParameterizedTest
-  @EnumSource(names = {"RING", "RING_IN_ORDER"})
+  @EnumSource(names = {"RING", "RING_IN_ORDER", "RING_LEASED"})
   void anIdleLoserOfTheLastSlotDoesNotShieldTheDeadWinnersClaim(Variant variant) {
     inEveryGap(
         variant,

@@ -97,7 +97,7 @@ class DoorbellTrapTest {
 
   /** Sleeps are timed, so without these rings everything would work, only late. */
   @ParameterizedTest
-  @EnumSource(names = {"RING", "RING_IN_ORDER"})
+  @EnumSource(names = {"RING", "RING_IN_ORDER", "RING_LEASED"})
   void skippingADeadClaimRingsForTheMessagesBehindIt(Variant variant) throws IOException {
     try (Stage stage = new Stage(sandbox.channel("bell"))) {
       World world = new World(stage, variant, 4);

@@ -26,6 +26,7 @@ public enum FileKind {
   RING,
   RING_IN_ORDER,
   RING_SINGLE_PRODUCER,
+  RING_LEASED,
   BROADCAST,
   BROADCAST_LOSSY,
   BOARD,
@@ -48,7 +49,7 @@ public enum FileKind {
   public Description<?> named(String name) {
     return switch (this) {
       case PIPE -> Pipe.named(name);
-      case RING, RING_IN_ORDER, RING_SINGLE_PRODUCER -> Ring.named(name);
+      case RING, RING_IN_ORDER, RING_SINGLE_PRODUCER, RING_LEASED -> Ring.named(name);
       case BROADCAST, BROADCAST_LOSSY -> Broadcast.named(name);
       case BOARD -> Board.named(name);
       case MUTEX -> SharedMutex.named(name);

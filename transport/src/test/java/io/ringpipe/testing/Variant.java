@@ -13,6 +13,7 @@ public enum Variant {
   RING(Ring::at),
   RING_IN_ORDER(path -> Ring.at(path).mode(Ring.Mode.IN_ORDER)),
   RING_SINGLE_PRODUCER(path -> Ring.at(path).mode(Ring.Mode.SINGLE_PRODUCER)),
+  RING_LEASED(path -> Ring.at(path).mode(Ring.Mode.LEASED)),
   BROADCAST(Broadcast::at),
   BROADCAST_LOSSY(path -> Broadcast.at(path).lossy(true));
 
@@ -41,6 +42,6 @@ public enum Variant {
   }
 
   public boolean takesManySenders() {
-    return this == RING || this == RING_IN_ORDER;
+    return this == RING || this == RING_IN_ORDER || this == RING_LEASED;
   }
 }
