@@ -24,6 +24,20 @@ public final class SharedSender implements Sender, OpenEnd {
   private static final int SPINS_PER_CLOCK_READ = 32;
   private static final long QUEUED_RETRY_NANOS = TimeUnit.MILLISECONDS.toNanos(250);
 
+  /** One attempt with one form of message. These capture nothing, so no send allocates. */
+  private interface Form<M> {
+    boolean trySend(SharedSender shared, M message, int offset, int length);
+  }
+
+  private static final Form<DirectBuffer> RANGE =
+      (shared, buffer, offset, length) -> shared.sender.trySend(buffer, offset, length);
+  private static final Form<byte[]> ARRAY =
+      (shared, message, offset, length) -> shared.sender.trySend(message);
+  private static final Form<ByteBuffer> BYTE_BUFFER =
+      (shared, message, offset, length) -> shared.sender.trySend(message);
+  private static final Form<Object> CLAIM =
+      (shared, unused, offset, length) -> shared.tryOpenClaim(length);
+
   private final SendingEnd sender;
   private final BiasedLock lock = new BiasedLock();
   private final ThreadLocal<Integer> types = ThreadLocal.withInitial(() -> 0);
@@ -72,12 +86,6 @@ public final class SharedSender implements Sender, OpenEnd {
     }
   }
 
-  private static void checkInterrupt() throws InterruptedException {
-    if (Thread.interrupted()) {
-      throw new InterruptedException();
-    }
-  }
-
   /**
    * Ends an attempt that found no room, and returns false. It throws if the call has no time-out
    * and only this thread could make room. An attempt that met another's claim never gets here.
@@ -118,152 +126,86 @@ public final class SharedSender implements Sender, OpenEnd {
     return true;
   }
 
-  private void leaveQueue() {
-    if (queue.isHeldByCurrentThread()) {
-      queue.unlock();
+  private <M> boolean attempt(Form<M> form, M message, int offset, int length, long timeoutNanos) {
+    BiasedLock.Hold hold = lock.lock();
+    try {
+      return prepare() && (form.trySend(this, message, offset, length) || foundFull(timeoutNanos));
+    } finally {
+      lock.unlock(hold);
+    }
+  }
+
+  private <M> boolean sendWithin(Form<M> form, M message, int offset, int length, long timeoutNanos)
+      throws InterruptedException {
+    if (Thread.interrupted()) {
+      throw new InterruptedException();
+    }
+    if (attempt(form, message, offset, length, 0)) {
+      return true;
+    }
+    try {
+      while (pause(timeoutNanos)) {
+        if (attempt(form, message, offset, length, timeoutNanos)) {
+          return true;
+        }
+      }
+      return false;
+    } finally {
+      if (queue.isHeldByCurrentThread()) {
+        queue.unlock();
+      }
     }
   }
 
   @Override
   public boolean trySend(DirectBuffer buffer, int offset, int length) {
-    return attempt(buffer, offset, length, 0);
-  }
-
-  private boolean attempt(DirectBuffer buffer, int offset, int length, long timeoutNanos) {
-    BiasedLock.Hold hold = lock.lock();
-    try {
-      return prepare() && (sender.trySend(buffer, offset, length) || foundFull(timeoutNanos));
-    } finally {
-      lock.unlock(hold);
-    }
+    return attempt(RANGE, buffer, offset, length, 0);
   }
 
   @Override
   public void send(DirectBuffer buffer, int offset, int length) throws InterruptedException {
-    send(buffer, offset, length, Waiter.FOREVER, NANOSECONDS);
+    sendWithin(RANGE, buffer, offset, length, Waiter.FOREVER);
   }
 
   @Override
   public boolean send(DirectBuffer buffer, int offset, int length, long timeout, TimeUnit unit)
       throws InterruptedException {
-    checkInterrupt();
-    if (trySend(buffer, offset, length)) {
-      return true;
-    }
-    long nanos = unit.toNanos(timeout);
-    try {
-      while (pause(nanos)) {
-        if (attempt(buffer, offset, length, nanos)) {
-          return true;
-        }
-      }
-      return false;
-    } finally {
-      leaveQueue();
-    }
+    return sendWithin(RANGE, buffer, offset, length, unit.toNanos(timeout));
   }
 
   @Override
   public boolean trySend(byte[] message) {
-    return attempt(message, 0);
-  }
-
-  private boolean attempt(byte[] message, long timeoutNanos) {
-    BiasedLock.Hold hold = lock.lock();
-    try {
-      return prepare() && (sender.trySend(message) || foundFull(timeoutNanos));
-    } finally {
-      lock.unlock(hold);
-    }
+    return attempt(ARRAY, message, 0, 0, 0);
   }
 
   @Override
   public void send(byte[] message) throws InterruptedException {
-    send(message, Waiter.FOREVER, NANOSECONDS);
+    sendWithin(ARRAY, message, 0, 0, Waiter.FOREVER);
   }
 
   @Override
   public boolean send(byte[] message, long timeout, TimeUnit unit) throws InterruptedException {
-    checkInterrupt();
-    if (trySend(message)) {
-      return true;
-    }
-    long nanos = unit.toNanos(timeout);
-    try {
-      while (pause(nanos)) {
-        if (attempt(message, nanos)) {
-          return true;
-        }
-      }
-      return false;
-    } finally {
-      leaveQueue();
-    }
+    return sendWithin(ARRAY, message, 0, 0, unit.toNanos(timeout));
   }
 
   @Override
   public boolean trySend(ByteBuffer message) {
-    return attempt(message, 0);
-  }
-
-  private boolean attempt(ByteBuffer message, long timeoutNanos) {
-    BiasedLock.Hold hold = lock.lock();
-    try {
-      return prepare() && (sender.trySend(message) || foundFull(timeoutNanos));
-    } finally {
-      lock.unlock(hold);
-    }
+    return attempt(BYTE_BUFFER, message, 0, 0, 0);
   }
 
   @Override
   public void send(ByteBuffer message) throws InterruptedException {
-    send(message, Waiter.FOREVER, NANOSECONDS);
+    sendWithin(BYTE_BUFFER, message, 0, 0, Waiter.FOREVER);
   }
 
   @Override
   public boolean send(ByteBuffer message, long timeout, TimeUnit unit) throws InterruptedException {
-    checkInterrupt();
-    if (trySend(message)) {
-      return true;
-    }
-    long nanos = unit.toNanos(timeout);
-    try {
-      while (pause(nanos)) {
-        if (attempt(message, nanos)) {
-          return true;
-        }
-      }
-      return false;
-    } finally {
-      leaveQueue();
-    }
+    return sendWithin(BYTE_BUFFER, message, 0, 0, unit.toNanos(timeout));
   }
 
   @Override
   public @Nullable Claim tryClaim(int length) {
-    return attemptClaim(length, 0);
-  }
-
-  private @Nullable Claim attemptClaim(int length, long timeoutNanos) {
-    BiasedLock.Hold hold = lock.lock();
-    try {
-      if (!prepare()) {
-        return null;
-      }
-      Claim claimed = sender.tryClaim(length);
-      if (claimed == null) {
-        foundFull(timeoutNanos);
-        return null;
-      }
-      // Never another thread's object, whose close after its commit would abort this claim.
-      if (lastClaim == null || !lastClaim.thread.equals(Thread.currentThread())) {
-        lastClaim = new SharedClaim(claimed);
-      }
-      openClaim = lastClaim;
-      return lastClaim;
-    } finally {
-      lock.unlock(hold);
-    }
+    return attempt(CLAIM, this, 0, length, 0) ? openClaim : null;
   }
 
   @Override
@@ -274,20 +216,21 @@ public final class SharedSender implements Sender, OpenEnd {
   @Override
   public @Nullable Claim claim(int length, long timeout, TimeUnit unit)
       throws InterruptedException {
-    checkInterrupt();
-    Claim claimed = tryClaim(length);
-    if (claimed != null) {
-      return claimed;
+    return sendWithin(CLAIM, this, 0, length, unit.toNanos(timeout)) ? openClaim : null;
+  }
+
+  /** No other thread changes an open claim, so this one can read it after leaving the lock. */
+  private boolean tryOpenClaim(int length) {
+    Claim claimed = sender.tryClaim(length);
+    if (claimed == null) {
+      return false;
     }
-    long nanos = unit.toNanos(timeout);
-    try {
-      while (claimed == null && pause(nanos)) {
-        claimed = attemptClaim(length, nanos);
-      }
-      return claimed;
-    } finally {
-      leaveQueue();
+    // Never another thread's object, whose close after its commit would abort this claim.
+    if (lastClaim == null || !lastClaim.thread.equals(Thread.currentThread())) {
+      lastClaim = new SharedClaim(claimed);
     }
+    openClaim = lastClaim;
+    return true;
   }
 
   @Override
