@@ -137,8 +137,7 @@ class PipeStreamTest {
     assertCutShort();
   }
 
-  @Test
-  void aWriteInterruptedOnAFullPipeBreaksTheStreamThoughItIsClosed() throws Exception {
+  private InterruptedIOException interruptAWriteOnTheFullPipe() {
     Background<?> writing =
         Background.start(
                 () -> {
@@ -149,7 +148,12 @@ class PipeStreamTest {
                 })
             .awaitAsleep();
     writing.thread().interrupt();
-    assertInstanceOf(InterruptedIOException.class, writing.failure());
+    return assertInstanceOf(InterruptedIOException.class, writing.failure());
+  }
+
+  @Test
+  void aWriteInterruptedOnAFullPipeBreaksTheStreamThoughItIsClosed() throws Exception {
+    interruptAWriteOnTheFullPipe();
     Background<?> successor =
         Background.start(
             () -> {
@@ -269,17 +273,7 @@ class PipeStreamTest {
 
   @Test
   void anInterruptedWriteTellsHowManyBytesWent() throws Exception {
-    Background<?> writing =
-        Background.start(
-                () -> {
-                  try (OutputStream out = pipe.outputStream()) {
-                    out.write(new byte[100_000]);
-                  }
-                  return null;
-                })
-            .awaitAsleep();
-    writing.thread().interrupt();
-    int sent = assertInstanceOf(InterruptedIOException.class, writing.failure()).bytesTransferred;
+    int sent = interruptAWriteOnTheFullPipe().bytesTransferred;
     assertTrue(sent > 0);
     assertEquals(sent, in.readNBytes(sent).length);
     assertCutShort();
