@@ -45,9 +45,7 @@ public interface Channel<C extends Channel<C>> extends Description<C> {
    * keeps each thread's messages in order. {@link Sender#type} applies to the calling thread's
    * messages. While one thread has a claim open, the others find the channel full.
    */
-  default Sender sharedSender() {
-    throw new UnsupportedOperationException(this + " has no shared sender.");
-  }
+  Sender sharedSender();
 
   /** Opens a receiving end, for code that serves any kind of channel. */
   Receiver receiver();

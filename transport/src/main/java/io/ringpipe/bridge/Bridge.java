@@ -49,9 +49,7 @@ public interface Bridge {
    *
    * @param bytes a multiple of 32, from 128 to 65504
    */
-  default Bridge mtu(int bytes) {
-    throw new UnsupportedOperationException("Use a Bridge from Bridge.out or Bridge.in.");
-  }
+  Bridge mtu(int bytes);
 
   /**
    * Opens the channel, binds the address and starts a thread that relays. The other half may start

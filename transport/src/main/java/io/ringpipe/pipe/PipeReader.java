@@ -47,11 +47,6 @@ public interface PipeReader extends Receiver {
    * Returns how many marks of broken streams this reader has passed, by any way of receiving. It
    * rises before the first message of the next stream is handled, and it makes no system call, so a
    * handler can look at it for every message.
-   *
-   * @throws UnsupportedOperationException if this reader was not opened by a {@link Pipe}
    */
-  default long brokenStreams() {
-    throw new UnsupportedOperationException(
-        getClass().getName() + " does not count broken streams. Override brokenStreams().");
-  }
+  long brokenStreams();
 }

@@ -71,26 +71,19 @@ public interface WaitSet extends AutoCloseable {
    *
    * @throws IllegalArgumentException if it is in the set already
    */
-  default void add(Server server, RequestHandler handler) {
-    throw new UnsupportedOperationException(
-        "A " + getClass().getName() + " takes no servers. Use a set from WaitSet.create.");
-  }
+  void add(Server server, RequestHandler handler);
 
   /** Takes a receiver out and leaves it open. Returns false if it was not in the set. */
   boolean remove(Receiver receiver);
 
   /** Takes a server out and leaves it open. Returns false if it was not in the set. */
-  default boolean remove(Server server) {
-    return false;
-  }
+  boolean remove(Server server);
 
   /** Tells whether a receiver is in the set. After a failure, this shows which one has left. */
   boolean contains(Receiver receiver);
 
   /** Tells whether a server is in the set. */
-  default boolean contains(Server server) {
-    return false;
-  }
+  boolean contains(Server server);
 
   /** Tells whether the set has no receiver and no server. */
   boolean isEmpty();

@@ -6,8 +6,7 @@ import io.ringpipe.RingpipeException;
 public final class CallFailedException extends RingpipeException {
   private static final long serialVersionUID = 1;
 
-  /** Creates the exception with a message that names the cause. */
-  public CallFailedException(String message) {
+  CallFailedException(String message) {
     super(message);
   }
 }

@@ -31,7 +31,10 @@ public interface Client extends End {
   byte[] call(byte[] request, long timeout, TimeUnit unit)
       throws InterruptedException, TimeoutException;
 
-  /** Calls, and hands the reply to the handler, on this thread. It allocates nothing. */
+  /**
+   * Calls, and hands the reply to the handler, on this thread. The handler's buffer holds the reply
+   * until it returns. It allocates nothing.
+   */
   void call(
       DirectBuffer request,
       int offset,
@@ -71,7 +74,7 @@ public interface Client extends End {
    */
   long trySend(DirectBuffer request, int offset, int length);
 
-  /** Like {@link #trySend(DirectBuffer, int, int)}. */
+  /** Like {@link #trySend(DirectBuffer, int, int)}, with a whole array as the request. */
   long trySend(byte[] request);
 
   /**
@@ -87,6 +90,8 @@ public interface Client extends End {
   /**
    * Withdraws a pipelined call, after any poll that is running. Returns false if its outcome was
    * delivered already, or it was cancelled before.
+   *
+   * @param call what {@link #trySend} returned
    */
   boolean cancel(long call);
 }

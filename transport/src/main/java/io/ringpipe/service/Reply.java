@@ -14,10 +14,10 @@ import org.agrona.DirectBuffer;
  * and leaves the call open for another. Not for users to implement: later releases may add methods.
  */
 public interface Reply {
-  /** Answers the call. */
+  /** Answers the call with a copy of the array, or returns false if the caller has given up. */
   boolean send(byte[] message);
 
-  /** Answers the call. */
+  /** Answers the call with a copy of the range, or returns false if the caller has given up. */
   boolean send(DirectBuffer buffer, int offset, int length);
 
   /** Makes the call throw a {@link CallFailedException} with this reason, cut to fit if need be. */

@@ -6,8 +6,7 @@ import io.ringpipe.RingpipeException;
 public final class ServerLostException extends RingpipeException {
   private static final long serialVersionUID = 1;
 
-  /** Creates the exception with a message that names the cause. */
-  public ServerLostException(String message) {
+  ServerLostException(String message) {
     super(message);
   }
 }

@@ -17,9 +17,6 @@ import org.agrona.concurrent.IdleStrategy;
  * and 128 seats. The last two shrink to fit a larger {@link #maxMessageSize}.
  */
 public interface Service extends Description<Service> {
-  /** The largest value of {@link #maxCallsInFlight}. */
-  int MAX_CALLS_IN_FLIGHT = 1 << 16;
-
   /**
    * Describes the service of this name in {@code $RINGPIPE_DIR}, or in the user's default folder.
    */
@@ -35,7 +32,7 @@ public interface Service extends Description<Service> {
   /** Sets the longest request, which is also the longest reply. */
   Service maxMessageSize(int bytes);
 
-  /** Sets how many calls each client can have in flight: a power of two. */
+  /** Sets how many calls each client can have in flight: a power of two, up to 65,536. */
   Service maxCallsInFlight(int calls);
 
   /** Sets how many clients and servers can be open at once, from 2 to 4096. */

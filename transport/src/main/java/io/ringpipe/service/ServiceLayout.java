@@ -65,6 +65,7 @@ final class ServiceLayout implements KindLayout {
 
   static final int ORDER_MARK_IN_LANE = 8;
 
+  private static final int MAX_CALLS_IN_FLIGHT = 1 << 16;
   private static final int PAGE = 4096;
   private static final int BITMAP_LENGTH = Shape.MAX_SEATS / Byte.SIZE;
   private static final int STAMP_LENGTH = 2 * Long.BYTES;
@@ -117,7 +118,7 @@ final class ServiceLayout implements KindLayout {
   }
 
   static void requireCallsInFlight(int calls) {
-    Settings.requireRange("maxCallsInFlight", calls, 1, Service.MAX_CALLS_IN_FLIGHT);
+    Settings.requireRange("maxCallsInFlight", calls, 1, MAX_CALLS_IN_FLIGHT);
     if (Integer.bitCount(calls) != 1) {
       throw new IllegalArgumentException(
           "maxCallsInFlight is %d, and must be a power of two, such as %d."
