@@ -23,6 +23,7 @@ module io.ringpipe {
   exports io.ringpipe.broadcast;
   exports io.ringpipe.heap;
   exports io.ringpipe.inspect;
+  exports io.ringpipe.journal;
   exports io.ringpipe.pipe;
   exports io.ringpipe.ring;
   exports io.ringpipe.select;

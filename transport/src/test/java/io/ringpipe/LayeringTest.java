@@ -35,7 +35,7 @@ class LayeringTest {
           Set.of("internal.end"),
           Set.of("internal.kind"),
           Set.of("pipe", "ring", "broadcast", "board", "sync"),
-          Set.of("service"),
+          Set.of("service", "journal"),
           Set.of("inspect", "select", "bridge"),
           Set.of("cli"));
 

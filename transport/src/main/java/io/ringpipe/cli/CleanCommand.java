@@ -36,7 +36,7 @@ final class CleanCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    for (Path file : Folder.files(Folder.current())) {
+    for (Path file : Folder.objects(Folder.current())) {
       if (Creator.isDraft(file)) {
         attempt(file, () -> Remover.removeDraft(file));
       }

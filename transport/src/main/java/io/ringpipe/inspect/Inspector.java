@@ -23,6 +23,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.TreeMap;
+import org.openjdk.jcstress.annotations.State;
 
 /** Takes the snapshots, through read-only views. */
 final class Inspector {
@@ -139,7 +140,7 @@ final class Inspector {
   static Listing list(Path folder) {
     List<Status> objects = new ArrayList<>();
     Map<Path, RingpipeException> unreadable = new TreeMap<>();
-    for (Path file : Folder.files(folder)) {
+    for (Path file : Folder.objects(folder)) {
       try {
         if (!Creator.isDraft(file)) {
 

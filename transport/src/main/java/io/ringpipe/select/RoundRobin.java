@@ -70,7 +70,7 @@ final class RoundRobin implements WaitSet {
   private boolean hasPortablePeer() {
     for (Member member : members) {
       try {
-        if (member.loop.lifecycle().segment().seats().hasPortableHolder()) {
+        if (member.loop.lifecycle().segment().mustPoll()) {
           return true;
         }
       } catch (EndClosedException closedMeanwhile) {

@@ -132,7 +132,7 @@ public final class FailureDetector implements WaitObserver {
   /** Returns a waiter that sleeps on a doorbell, in the end's way, and reports to this. */
   Waiter newWaiter(Doorbell doorbell) {
     Settings settings = segment.settings();
-    Sleeper sleeper = new Sleeper(segment.seats()::hasPortableHolder, doorbell);
+    Sleeper sleeper = new Sleeper(segment::mustPoll, doorbell);
     return new Waiter(
         segment.clock(),
         settings.waiting(),

@@ -2,11 +2,14 @@ package io.ringpipe.internal.end;
 
 import io.ringpipe.ControlledHandler;
 import io.ringpipe.MessageHandler;
+import io.ringpipe.internal.file.Header;
 import io.ringpipe.internal.file.Settings;
+import io.ringpipe.internal.memory.Memory;
 import io.ringpipe.internal.seat.Segment;
 import io.ringpipe.internal.wait.Doorbell;
 import io.ringpipe.internal.wait.ReadPacer;
 import io.ringpipe.internal.wait.Waiter;
+import java.nio.ByteBuffer;
 import java.util.Objects;
 import java.util.function.BooleanSupplier;
 import org.agrona.DirectBuffer;
@@ -28,10 +31,15 @@ public final class PollLoop {
   public PollLoop(Segment segment, MessageSource source) {
     this.source = source;
     lifecycle = new Lifecycle(segment);
-    doorbell = Doorbell.forData(segment.memory());
+    // An end that may not store to its file raises a doorbell that nobody rings, and polls.
+    Memory signals =
+        segment.file().isWritable()
+            ? segment.memory()
+            : new Memory(ByteBuffer.allocateDirect(Header.LENGTH));
+    doorbell = Doorbell.forData(signals);
     detector = new FailureDetector(segment, source);
     waiter = detector.newWaiter(doorbell);
-    pacer = new ReadPacer(segment.memory(), segment.clock(), segment.shape().capacity());
+    pacer = new ReadPacer(signals, segment.clock(), segment.shape().capacity());
   }
 
   public Lifecycle lifecycle() {

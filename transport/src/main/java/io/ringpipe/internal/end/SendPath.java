@@ -27,7 +27,6 @@ public final class SendPath {
   private static final int NO_CLAIM = -1;
 
   private final MessageSink sink;
-  private final Memory memory;
   private final int maxMessageSize;
   private final Lifecycle lifecycle;
   private final Doorbell doorbell;
@@ -38,6 +37,9 @@ public final class SendPath {
 
   /** The life cycle's flag again, one load nearer to every send. It is set first. */
   private volatile boolean closed;
+
+  /** Where the offsets that the sink returns lie. */
+  private Memory memory;
 
   private int claimedLength = NO_CLAIM;
   private int type;
@@ -60,6 +62,11 @@ public final class SendPath {
 
   public FailureDetector detector() {
     return detector;
+  }
+
+  /** Says that the room which the sink reserves lies in another file from now on. */
+  public void sendInto(Memory other) {
+    memory = other;
   }
 
   private Path path() {
@@ -128,6 +135,22 @@ public final class SendPath {
     } catch (RuntimeException e) {
       threadCheck.exit();
       throw e;
+    }
+  }
+
+  /**
+   * Keeps the seat and the mapping until {@link #unpinFile}, for work that blank pages would
+   * mislead.
+   */
+  public void pinFile() {
+    if (!Os.PORTABLE) {
+      lifecycle.enter();
+    }
+  }
+
+  public void unpinFile() {
+    if (!Os.PORTABLE) {
+      lifecycle.exit();
     }
   }
 

@@ -18,21 +18,20 @@ public final class Creator {
   /** The id that a creator locks in its draft, and that no end draws. */
   static final long DRAFT_ID = 0;
 
-  private static final String DRAFT_PREFIX = ".ringpipe-draft-";
-
   private Creator() {}
 
   /** Tells whether a file is a draft, which is litter unless its creator is alive. */
   public static boolean isDraft(Path path) {
-    return String.valueOf(path.getFileName()).startsWith(DRAFT_PREFIX);
+    return String.valueOf(path.getFileName()).startsWith(FolderObject.DRAFT_PREFIX);
   }
 
   /** Tries to create the file. Another creator or a cleaner may get in first: open it to see. */
-  static void tryCreate(Settings settings, Layout layout) throws IOException {
-    Path path = settings.path();
+  static void tryCreate(Settings settings, Format<?> format) throws IOException {
+    Layout layout = format.layout(format.shapeFor(settings));
+    Path path = format.isFolder() ? FolderObject.controlFile(settings.path()) : settings.path();
     Path draft =
         path.resolveSibling(
-            DRAFT_PREFIX + Long.toHexString(ThreadLocalRandom.current().nextLong()));
+            FolderObject.DRAFT_PREFIX + Long.toHexString(ThreadLocalRandom.current().nextLong()));
     try {
       Permissions.createFile(draft);
       try (RandomAccessFile file = new RandomAccessFile(draft.toFile(), "rw")) {
@@ -42,7 +41,11 @@ public final class Creator {
       }
       try (SharedFile file = Os.open(draft, true)) {
         if (file.tryLock(DRAFT_ID, 1)) {
-          fill(file, settings, layout);
+          fill(file, path, settings, layout);
+          if (format.isFolder()) {
+            // Or a power loss could leave the name without the header.
+            settings.environment().disk().sync(draft, file, 0, layout.fileLength());
+          }
           Files.createLink(path, draft);
         }
       }
@@ -53,13 +56,13 @@ public final class Creator {
     }
   }
 
-  private static void fill(SharedFile file, Settings settings, Layout layout) {
+  private static void fill(SharedFile file, Path path, Settings settings, Layout layout) {
     int reserved = layout.initiallyReserved(settings);
     try {
-      requireRoom(settings.path(), reserved);
+      requireRoom(path, reserved);
       file.reserve(0, reserved);
     } catch (IOException e) {
-      throw Failures.ofReserving(settings.path(), reserved, e);
+      throw Failures.ofReserving(path, reserved, e);
     }
     Memory memory = settings.environment().memory().apply(file.mapping());
     layout.initialise(memory, settings);
@@ -67,7 +70,7 @@ public final class Creator {
   }
 
   /** Refuses at once what cannot fit, so that the attempt does not fill the folder for others. */
-  private static void requireRoom(Path path, long needed) throws IOException {
+  public static void requireRoom(Path path, long needed) throws IOException {
     File folder = Folder.of(path).toFile();
     // A file system with no limit reports a size of 0.
     if (folder.getUsableSpace() < needed && folder.getTotalSpace() > 0) {

@@ -12,6 +12,7 @@ import java.nio.file.LinkOption;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /** The folder in which names live. */
@@ -62,13 +63,27 @@ public final class Folder {
 
   /** Returns a folder's regular files, sorted by name; none if it does not exist. */
   public static List<Path> files(Path folder) {
+    return list(folder, Folder::isFile);
+  }
+
+  /**
+   * Returns whatever in a folder may be a shared object: files, and folders with a control file.
+   */
+  public static List<Path> objects(Path folder) {
+    return list(
+        folder,
+        entry -> isFile(entry) || (!Files.isSymbolicLink(entry) && FolderObject.isAt(entry)));
+  }
+
+  private static boolean isFile(Path entry) {
+    return Files.isRegularFile(entry, LinkOption.NOFOLLOW_LINKS);
+  }
+
+  private static List<Path> list(Path folder, Predicate<Path> wanted) {
     Os.requireUsable();
     try (Stream<Path> entries = Files.list(folder)) {
       check(folder);
-      return entries
-          .filter(entry -> Files.isRegularFile(entry, LinkOption.NOFOLLOW_LINKS))
-          .sorted()
-          .toList();
+      return entries.filter(wanted).sorted().toList();
     } catch (NoSuchFileException absent) {
       return List.of();
     } catch (IOException e) {

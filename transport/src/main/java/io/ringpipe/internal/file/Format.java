@@ -14,6 +14,11 @@ public interface Format<L extends Layout> {
    */
   L layout(Shape shape);
 
+  /** Tells whether objects of this kind are {@linkplain FolderObject folders}. */
+  default boolean isFolder() {
+    return false;
+  }
+
   /** Names a mode for an error message. */
   default String describeMode(int mode) {
     return Integer.toString(mode);

@@ -16,7 +16,8 @@ public enum Kind {
   MUTEX(5, "io.ringpipe.sync.SharedMutex"),
   SPIN_LOCK(6, "io.ringpipe.sync.SharedSpinLock"),
   COUNTER(7, "io.ringpipe.sync.SharedCounter"),
-  SERVICE(8, "io.ringpipe.service.Service");
+  SERVICE(8, "io.ringpipe.service.Service"),
+  JOURNAL(9, "io.ringpipe.journal.Journal");
 
   final int code;
   private final String descriptionType;

@@ -7,6 +7,7 @@ import io.ringpipe.internal.memory.Memory;
 import io.ringpipe.internal.os.Os;
 import io.ringpipe.internal.os.SharedFile;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
@@ -20,9 +21,11 @@ public final class MappedFile implements AutoCloseable {
   private final SharedFile file;
   private final Memory memory;
   private final Shape shape;
+  private final boolean writable;
   private volatile boolean closed;
 
-  private MappedFile(Settings settings, SharedFile file) {
+  private MappedFile(Settings settings, SharedFile file, boolean writable) {
+    this.writable = writable;
     this.settings = settings;
     this.file = file;
     memory = settings.environment().memory().apply(file.mapping());
@@ -36,9 +39,18 @@ public final class MappedFile implements AutoCloseable {
       while (true) {
         Folder.prepare(settings);
         try {
+          if (format.isFolder() && !Files.exists(settings.path())) {
+            // Refuses impossible settings before there is a folder to leave behind.
+            format.layout(format.shapeFor(settings));
+          }
+          if (format.isFolder() && FolderObject.prepare(settings)) {
+            Creator.tryCreate(settings, format);
+          }
           return checked(openFile(settings, true), settings, format);
         } catch (NoSuchFileException absent) {
-          Creator.tryCreate(settings, format.layout(format.shapeFor(settings)));
+          if (!format.isFolder()) {
+            Creator.tryCreate(settings, format);
+          }
         }
       }
     } catch (IOException e) {
@@ -60,10 +72,9 @@ public final class MappedFile implements AutoCloseable {
   }
 
   private static MappedFile openFile(Settings settings, boolean writable) throws IOException {
-    Permissions.requireSafeFile(settings);
-    SharedFile file = Os.open(settings.path(), writable);
+    SharedFile file = Os.open(Permissions.requireSafeFile(settings), writable);
     try {
-      return new MappedFile(settings, file);
+      return new MappedFile(settings, file, writable);
     } catch (RuntimeException e) {
       file.close();
       throw e;
@@ -94,6 +105,18 @@ public final class MappedFile implements AutoCloseable {
 
   public Shape shape() {
     return shape;
+  }
+
+  public boolean isWritable() {
+    return writable;
+  }
+
+  /** Waits until the disk holds the whole of a folder's control file. */
+  public void sync() throws IOException {
+    settings
+        .environment()
+        .disk()
+        .sync(FolderObject.controlFile(path()), file, 0, (int) file.length());
   }
 
   public long fileLength() {

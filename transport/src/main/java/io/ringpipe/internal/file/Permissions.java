@@ -6,6 +6,7 @@ import io.ringpipe.SettingMismatchException;
 import io.ringpipe.UnsupportedEnvironmentException;
 import java.io.IOException;
 import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
@@ -61,6 +62,22 @@ final class Permissions {
     }
   }
 
+  /** Gives a file the mode and group of another, and its owner too if this user may do that. */
+  static void copy(Path from, Path to) throws IOException {
+    if (!POSIX) {
+      return;
+    }
+    PosixFileAttributes wanted = Files.readAttributes(from, PosixFileAttributes.class);
+    PosixFileAttributeView view = Files.getFileAttributeView(to, PosixFileAttributeView.class);
+    try {
+      view.setGroup(wanted.group());
+      view.setOwner(wanted.owner());
+    } catch (FileSystemException notRoot) {
+      // The owner reaches it through the group.
+    }
+    view.setPermissions(wanted.permissions());
+  }
+
   private static FileAttribute<?>[] mode(String mode) {
     return POSIX
         ? new FileAttribute<?>[] {
@@ -106,8 +123,8 @@ final class Permissions {
     }
   }
 
-  /** Checks what is at the path before it is opened. Only an explicit path may be a link. */
-  static void requireSafeFile(Settings settings) throws IOException {
+  /** Only an explicit path may be a link. */
+  static void requireSafeLink(Settings settings) throws IOException {
     Path path = settings.path();
     if (Files.isSymbolicLink(path) && (settings.named() || !Files.exists(path))) {
       throw new AccessRefusedException(
@@ -116,13 +133,19 @@ final class Permissions {
               + Files.readSymbolicLink(path)
               + ", where a file was expected. Remove it, or use another name.");
     }
+  }
+
+  /** Checks what is at the path before it is opened, and returns the file that has its header. */
+  static Path requireSafeFile(Settings settings) throws IOException {
+    requireSafeLink(settings);
+    Path path = FolderObject.headerFile(settings.path());
     if (!Files.readAttributes(path, BasicFileAttributes.class).isRegularFile()) {
       throw new NotAChannelException(
           path
               + " is a folder or special file, where a Ringpipe file was expected. Use another name.");
     }
     if (!POSIX) {
-      return;
+      return path;
     }
     PosixFileAttributes found = Files.readAttributes(path, PosixFileAttributes.class);
     if (found.permissions().contains(PosixFilePermission.OTHERS_WRITE)) {
@@ -144,6 +167,7 @@ final class Permissions {
               + group
               + " was asked for. Leave the group out, or remove the file.");
     }
+    return path;
   }
 
   /** Explains a refusal by the nearest part of the path that this user can see. */

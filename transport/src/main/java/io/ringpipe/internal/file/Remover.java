@@ -50,8 +50,8 @@ public final class Remover {
     try {
       Folder.check(Folder.of(path));
       while (true) {
-        Permissions.requireSafeFile(settings);
-        try (SharedFile file = Os.open(path, true)) {
+        Path headerFile = Permissions.requireSafeFile(settings);
+        try (SharedFile file = Os.open(headerFile, true)) {
           if (!file.tryLock(Creator.DRAFT_ID, lastId - Creator.DRAFT_ID + 1)) {
             return Outcome.IN_USE;
           }
@@ -60,7 +60,11 @@ public final class Remover {
             if (!mayGo.getAsBoolean()) {
               return Outcome.KEPT;
             }
-            Files.delete(path);
+            if (headerFile.equals(path)) {
+              Files.delete(path);
+            } else {
+              FolderObject.delete(path);
+            }
             return Outcome.REMOVED;
           }
         }

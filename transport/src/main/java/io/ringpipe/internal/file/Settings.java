@@ -1,5 +1,7 @@
 package io.ringpipe.internal.file;
 
+import static org.junit.jupiter.api.Assertions.fail;
+
 import io.ringpipe.Channel;
 import io.ringpipe.SettingMismatchException;
 import io.ringpipe.Waiting;
@@ -198,7 +200,7 @@ public final class Settings {
     }
   }
 
-  void requireMatch(Shape found, Format<?> format) {
+  public void requireMatch(Shape found, Format<?> format) {
     requireEqual("capacity", found.capacity(), capacityOr(found.capacity()));
     requireEqual(
         "maxMessageSize", found.maxMessageSize(), maxMessageSizeOr(found.maxMessageSize()));

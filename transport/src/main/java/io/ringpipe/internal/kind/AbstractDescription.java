@@ -42,7 +42,7 @@ public abstract class AbstractDescription<D extends Description<D>> implements D
   }
 
   @Override
-  public final void create() {
+  public void create() {
     Opener.openOrCreate(settings, format()).close();
   }
 

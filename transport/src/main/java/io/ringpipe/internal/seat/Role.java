@@ -15,7 +15,8 @@ public enum Role {
   /** A user of a lock or counter, where all are alike. */
   USER(7, Side.NEITHER),
   CLIENT(8, Side.SENDS),
-  SERVER(9, Side.RECEIVES);
+  SERVER(9, Side.RECEIVES),
+  APPENDER(10, Side.SENDS);
 
   /** Ends on opposite sides are each other's peers. */
   enum Side {

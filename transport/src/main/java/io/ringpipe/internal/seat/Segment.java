@@ -20,6 +20,7 @@ public final class Segment implements AutoCloseable {
   private final MappedFile file;
   private final Ids ids;
   private final Seats seats;
+  private volatile Runnable closeAttachments = () -> {};
   private volatile BooleanSupplier inCallOnThisThread = () -> false;
 
   Segment(MappedFile file) {
@@ -95,6 +96,16 @@ public final class Segment implements AutoCloseable {
     return false;
   }
 
+  /** Has other files cut off before the lock is dropped, so that no straggler can store to them. */
+  public void closeFirst(Runnable closeAttachments) {
+    this.closeAttachments = closeAttachments;
+  }
+
+  /** Tells whether no wake-up can be counted on: a peer cannot make one, or this cannot ask. */
+  public boolean mustPoll() {
+    return !file.isWritable() || seats.hasPortableHolder();
+  }
+
   /** See {@link MappedFile#damaged}. */
   public RingpipeException damaged(String finding) {
     return file.damaged(finding);
@@ -103,6 +114,7 @@ public final class Segment implements AutoCloseable {
   /** Records that this is no death, and closes the file. */
   @Override
   public void close() {
+    closeAttachments.run();
     try {
       if (IDENTIFIED.remove(this)) {
         seats.markLeaving();

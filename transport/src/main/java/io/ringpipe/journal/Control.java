@@ -1,0 +1,210 @@
+package io.ringpipe.journal;
+
+import io.ringpipe.internal.file.Environment;
+import io.ringpipe.internal.file.Failures;
+import io.ringpipe.internal.memory.Memory;
+import io.ringpipe.internal.seat.Segment;
+import java.io.IOException;
+import java.nio.file.Path;
+
+/**
+ * The words of the control file. They share a sector, so a power loss leaves them as they all were
+ * at one moment.
+ *
+ * <pre>
+ *   0  the boot, and   8  the file, in which the journal was last recovered
+ *  16  bytes retained  24  nanoseconds retained
+ *  32  oldest: version (32 bits) | index of the oldest data file (32)
+ *  40  a sequence number, and  48  a time, to start from if that file is lost
+ *  56  index of a recent data file, as a hint
+ * 128  the position up to which all is synced
+ * 136  1 once a sync has failed
+ * 144  who is syncing   152  who is making a data file
+ * </pre>
+ */
+final class Control {
+  private static final int BOOT_STAMP = 0;
+  private static final int FILE_STAMP = 8;
+  private static final int RETAINED_BYTES = 16;
+  private static final int RETAINED_NANOS = 24;
+  private static final int OLDEST = 32;
+  private static final int FIRST_SEQUENCE = 40;
+  private static final int FIRST_TIME = 48;
+  private static final int NEWEST = 56;
+  private static final int SYNCED = 128;
+  private static final int SYNC_FAILED = 136;
+  private static final int SYNC_TURN = 144;
+  private static final int ROLL_TURN = 152;
+  private static final long ONE_VERSION = 1L << Integer.SIZE;
+
+  final Segment segment;
+  final JournalLayout layout;
+  final Memory memory;
+  private final int base;
+
+  Control(Segment segment, JournalLayout layout) {
+    this.segment = segment;
+    this.layout = layout;
+    memory = segment.memory();
+    base = layout.shape().bodyOffset();
+  }
+
+  static void initialise(Memory memory, JournalLayout layout) {
+    int base = layout.shape().bodyOffset();
+    memory.putLong(base + RETAINED_BYTES, layout.retention().bytes());
+    memory.putLong(base + RETAINED_NANOS, layout.retention().nanos());
+    memory.putLong(base + FIRST_SEQUENCE, 1);
+  }
+
+  // These words change seldom, so every access to them is sequentially consistent.
+  private long get(int word) {
+    return memory.getLongVolatile(base + word);
+  }
+
+  private void set(int word, long value) {
+    memory.getAndSetLong(base + word, value);
+  }
+
+  private void raise(int word, long value) {
+    for (long seen = get(word); seen < value; seen = get(word)) {
+      memory.compareAndSetLong(base + word, seen, value);
+    }
+  }
+
+  Path folder() {
+    return segment.path();
+  }
+
+  Environment environment() {
+    return segment.settings().environment();
+  }
+
+  Stamp stamp() {
+    long file = get(FILE_STAMP);
+    return new Stamp(get(BOOT_STAMP), file);
+  }
+
+  /** Makes openers wait for the recovery lock, and leaves the boot as it is. */
+  void clearFileStamp() {
+    set(FILE_STAMP, 0);
+  }
+
+  void stamp(Stamp stamp) {
+    set(BOOT_STAMP, stamp.boot());
+    set(FILE_STAMP, stamp.file());
+  }
+
+  long retainedBytes() {
+    return get(RETAINED_BYTES);
+  }
+
+  long retainedNanos() {
+    return get(RETAINED_NANOS);
+  }
+
+  RetentionLimits retention() {
+    return new RetentionLimits(retainedBytes(), retainedNanos());
+  }
+
+  void retention(RetentionLimits limits) {
+    set(RETAINED_BYTES, limits.bytes());
+    set(RETAINED_NANOS, limits.nanos());
+  }
+
+  /** Returns the oldest file's index with its version, for {@link #tryRetire}. */
+  long oldestWord() {
+    return get(OLDEST);
+  }
+
+  int indexIn(long oldestWord) {
+    return requireIndex(oldestWord & (ONE_VERSION - 1));
+  }
+
+  int oldest() {
+    return indexIn(oldestWord());
+  }
+
+  private int requireIndex(long index) {
+    if (index < 0 || index >= Integer.MAX_VALUE) {
+      throw segment.damaged("its control file names data file " + index);
+    }
+    return (int) index;
+  }
+
+  /**
+   * Gives the oldest file up, unless a named reader has changed its needs since the word's load.
+   */
+  boolean tryRetire(long oldestWord, Checkpoint startOfNext) {
+    startNoEarlierThan(startOfNext.sequence(), startOfNext.time());
+    return memory.compareAndSetLong(base + OLDEST, oldestWord, oldestWord + 1);
+  }
+
+  void startNoEarlierThan(long sequence, long time) {
+    raise(FIRST_SEQUENCE, sequence);
+    raise(FIRST_TIME, time);
+  }
+
+  /** Makes whoever is about to give the oldest file up look at the named readers again. */
+  void announceNeeds() {
+    memory.getAndAddLong(base + OLDEST, ONE_VERSION);
+  }
+
+  long fallbackSequence() {
+    return Math.max(1, get(FIRST_SEQUENCE));
+  }
+
+  long fallbackTime() {
+    return get(FIRST_TIME);
+  }
+
+  /** Returns the index of the newest file, or of one shortly before it. */
+  int newest() {
+    return Math.max(requireIndex(get(NEWEST)), oldest());
+  }
+
+  void noteNewest(int index) {
+    raise(NEWEST, index);
+  }
+
+  long synced() {
+    return get(SYNCED);
+  }
+
+  void noteSynced(long position) {
+    raise(SYNCED, position);
+  }
+
+  boolean hasSyncFailed() {
+    return get(SYNC_FAILED) != 0;
+  }
+
+  void noteSyncFailed() {
+    set(SYNC_FAILED, 1);
+  }
+
+  Turn syncTurn() {
+    return new Turn(segment, base + SYNC_TURN);
+  }
+
+  Turn rollTurn() {
+    return new Turn(segment, base + ROLL_TURN);
+  }
+
+  /** Forgets what was true only before a recovery that has synced all up to this end. */
+  void restartAt(long end) {
+    set(NEWEST, Position.index(end));
+    set(SYNCED, end);
+    set(SYNC_FAILED, 0);
+    set(SYNC_TURN, 0);
+    set(ROLL_TURN, 0);
+  }
+
+  /** Waits until the disk holds the control file. */
+  void sync() {
+    try {
+      segment.file().sync();
+    } catch (IOException e) {
+      throw Failures.of(folder(), e);
+    }
+  }
+}

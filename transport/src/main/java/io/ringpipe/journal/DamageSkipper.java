@@ -1,0 +1,87 @@
+package io.ringpipe.journal;
+
+/**
+ * Finds the first whole record behind damage. A record's check covers its place, so none is faked.
+ */
+final class DamageSkipper {
+  private static final int NOWHERE = -1;
+
+  private DamageSkipper() {}
+
+  /** Moves a cursor past the damage that it has found, or throws if nothing lies behind that. */
+  static void skip(DataFiles files, Cursor cursor) {
+    DataFile file = cursor.file;
+    Checkpoint known = file.checkpoints.firstBehind(cursor.offset);
+    long synced = files.control.synced();
+    int bound =
+        known != null
+            ? known.offset()
+            : Position.index(synced) == file.index && synced > cursor.position()
+                ? Position.offset(synced)
+                : NOWHERE;
+    int next = cursor.isAtSeal() ? NOWHERE : recordBehind(file, cursor.offset, bound);
+    if (next == NOWHERE) {
+      enterLaterFile(files, cursor);
+      return;
+    }
+    if (known == null) {
+      known = files.startOf(file.index + 1);
+    }
+    cursor.offset = next;
+    // The damage may span several messages. A checkpoint tells how many; without one it counts as
+    // one.
+    cursor.sequence =
+        known == null
+            ? cursor.sequence + 1
+            : Math.max(cursor.sequence, known.sequence() - countMessages(file, next, bound));
+  }
+
+  private static int recordBehind(DataFile file, int damaged, int bound) {
+    long header = file.header(damaged);
+    int declared = file.fits(damaged, header) ? damaged + Records.room(header) : NOWHERE;
+    int last = bound == NOWHERE ? file.limit : Math.min(bound, file.limit);
+    for (int offset = damaged + Long.BYTES; offset <= last; offset += Long.BYTES) {
+      long found = file.header(offset);
+      if (offset == bound
+          || file.isWholeMessage(offset, found)
+          || file.isWholePadding(offset, found)
+          || (offset == declared && Records.isClaim(found) && file.fits(offset, found))) {
+        return offset;
+      }
+    }
+    return declared != NOWHERE && file.header(declared) == Records.FREE ? declared : NOWHERE;
+  }
+
+  /** Counts up to a bound or the seal. Further damage counts as one message. */
+  private static int countMessages(DataFile file, int from, int bound) {
+    int count = 0;
+    for (int offset = from; offset != NOWHERE && offset != bound; ) {
+      long header = file.header(offset);
+      if (file.isWholePadding(offset, header)) {
+        offset = Records.isSeal(header) ? NOWHERE : offset + Records.room(header);
+      } else {
+        count++;
+        offset =
+            file.isWholeMessage(offset, header)
+                ? offset + Records.room(header)
+                : recordBehind(file, offset, bound);
+      }
+    }
+    return count;
+  }
+
+  private static void enterLaterFile(DataFiles files, Cursor cursor) {
+    for (int index = cursor.file.index + 1; index <= files.control.newest(); index++) {
+      DataFile later = files.tryOpen(index);
+      if (later != null) {
+        Checkpoint start = later.checkpoints.get(0);
+        if (start != null) {
+          cursor.moveTo(later, start);
+          return;
+        }
+        files.release(later);
+      }
+    }
+    throw cursor.damage();
+  }
+}

@@ -1,0 +1,225 @@
+package io.ringpipe.journal;
+
+import io.ringpipe.DamagedChannelException;
+import io.ringpipe.NoSpaceException;
+import io.ringpipe.RingpipeException;
+import io.ringpipe.internal.file.Creator;
+import io.ringpipe.internal.file.Failures;
+import io.ringpipe.internal.file.FolderObject;
+import io.ringpipe.internal.os.Os;
+import io.ringpipe.internal.os.SharedFile;
+import java.io.EOFException;
+import java.io.IOException;
+import java.io.RandomAccessFile;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.LongBuffer;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The data files that one end has open. Its methods are synchronized so that a close from another
+ * thread leaves none behind.
+ */
+final class DataFiles implements AutoCloseable {
+  /** The portable back end cannot unmap, and a mapping keeps a removed file's room taken. */
+  private static final long MOST_UNCOLLECTED_FILES = 4;
+
+  final Control control;
+  private final boolean writable;
+  private final long journalId;
+  private final List<DataFile> open = new ArrayList<>();
+  private int uncollectedFiles;
+  private boolean closed;
+
+  DataFiles(Control control, boolean writable) {
+    this.control = control;
+    this.writable = writable;
+    journalId = control.segment.file().channelId();
+  }
+
+  Path pathOf(int index) {
+    String digits = Integer.toString(index);
+    return control
+        .folder()
+        .resolve("0".repeat(10 - digits.length()) + digits + FolderObject.DATA_SUFFIX);
+  }
+
+  boolean exists(int index) {
+    return pathOf(index).toFile().exists();
+  }
+
+  /** Opens a file, or returns null if retention has given it up, or it is missing or not whole. */
+  synchronized @Nullable DataFile tryOpen(int index) {
+    if (closed) {
+      throw Failures.closed(control.folder());
+    }
+    for (int i = 0; i < open.size(); i++) {
+      if (open.get(i).index == index) {
+        open.get(i).users++;
+        return open.get(i);
+      }
+    }
+    DataFile file = map(index);
+    if (file == null) {
+      return null;
+    }
+    // After the open: a paused appender may have put a blank file in the place of a removed one.
+    if (index < control.oldest() || !file.hasItsHeader()) {
+      file.shared.close();
+      return null;
+    }
+    file.users = 1;
+    open.add(file);
+    return file;
+  }
+
+  private @Nullable DataFile map(int index) {
+    Path path = pathOf(index);
+    try {
+      SharedFile shared = Os.open(path, writable);
+      if (shared.length() != control.layout.dataFileLength(index)) {
+        shared.close();
+        return null;
+      }
+      return wrap(path, index, shared);
+    } catch (NoSuchFileException absent) {
+      return null;
+    } catch (IOException e) {
+      throw Failures.of(path, e);
+    }
+  }
+
+  private DataFile wrap(Path path, int index, SharedFile shared) {
+    return new DataFile(
+        path, index, shared, control.environment().memory().apply(shared.mapping()), journalId);
+  }
+
+  synchronized void release(DataFile file) {
+    if (--file.users == 0 && open.remove(file)) {
+      file.shared.close();
+      if (Os.PORTABLE
+          && control.retainedBytes() != 0
+          && ++uncollectedFiles >= MOST_UNCOLLECTED_FILES) {
+        uncollectedFiles = 0;
+        System.gc();
+      }
+    }
+  }
+
+  /** Reads a file's first checkpoint, which is far cheaper than mapping the file. */
+  @Nullable Checkpoint startOf(int index) {
+    byte[] entry = new byte[CheckpointTable.ENTRY_LENGTH];
+    // The portable back end locks no data file, so closing this descriptor drops nothing.
+    try (RandomAccessFile file = new RandomAccessFile(pathOf(index).toFile(), "r")) {
+      file.seek(CheckpointTable.OFFSET);
+      file.readFully(entry);
+    } catch (EOFException cutShort) {
+      return null;
+    } catch (IOException e) {
+      return startOfMapped(index);
+    }
+    LongBuffer words = ByteBuffer.wrap(entry).order(ByteOrder.LITTLE_ENDIAN).asLongBuffer();
+    Checkpoint start =
+        CheckpointTable.decode(journalId, index, words.get(0), words.get(1), words.get(2));
+    // A read has no order among its bytes, so it may have seen half of an entry.
+    return start != null ? start : startOfMapped(index);
+  }
+
+  private @Nullable Checkpoint startOfMapped(int index) {
+    DataFile file = tryOpen(index);
+    if (file == null) {
+      return null;
+    }
+    try {
+      return file.checkpoints.get(0);
+    } finally {
+      release(file);
+    }
+  }
+
+  /** Returns the name under which the holder of a seat builds a file. */
+  Path draftOf(int seat) {
+    return control.folder().resolve(FolderObject.DRAFT_PREFIX + "seat-" + seat);
+  }
+
+  /**
+   * Makes a file appear whole, with all its room reserved, so that no access to it can meet a full
+   * disk. Another appender may get in first, or clean the draft away: look to see.
+   */
+  void tryCreate(int index, long now) {
+    Path draft = draftOf(control.segment.seats().own());
+    int length = control.layout.dataFileLength(index);
+    try {
+      try {
+        Files.deleteIfExists(draft);
+        Creator.requireRoom(draft, length);
+        FolderObject.createFile(draft);
+        fill(draft, index, length, now);
+        Files.createLink(pathOf(index), draft);
+      } finally {
+        Files.deleteIfExists(draft);
+      }
+    } catch (FileAlreadyExistsException | NoSuchFileException anotherWasQuicker) {
+      // The caller looks again.
+    } catch (IOException e) {
+      throw noRoom(index, length, e);
+    }
+  }
+
+  private void fill(Path draft, int index, int length, long now) throws IOException {
+    try (RandomAccessFile file = new RandomAccessFile(draft.toFile(), "rw")) {
+      // After the open, which makes the draft anew if it was cleaned away meanwhile.
+      FolderObject.shareLikeControlFile(draft);
+      file.setLength(length);
+    }
+    try (SharedFile shared = Os.open(draft, true)) {
+      shared.reserve(0, length);
+      wrap(draft, index, shared).writeHeader(now);
+    }
+  }
+
+  private RingpipeException noRoom(int index, int length, IOException cause) {
+    RingpipeException failure = Failures.ofReserving(pathOf(index), length, cause);
+    return failure instanceof NoSpaceException
+        ? new NoSpaceException(
+            control.folder()
+                + " needs "
+                + length
+                + " bytes for its next file, and its file system is full. What"
+                + " was appended is safe. Free some room or retain less, and send again.",
+            cause)
+        : failure;
+  }
+
+  void delete(Path file) {
+    try {
+      Files.deleteIfExists(file);
+    } catch (IOException e) {
+      throw Failures.of(file, e);
+    }
+  }
+
+  synchronized boolean isClosed() {
+    return closed;
+  }
+
+  /** Reports a file that should be there, and that {@link #tryOpen} refused. */
+  RingpipeException missing(int index) {
+    control.segment.file().requireStillAtPath();
+    return new DamagedChannelException(
+        pathOf(index) + " is missing, cut short or of another journal. Restore it from a copy.");
+  }
+
+  @Override
+  public synchronized void close() {
+    closed = true;
+    open.forEach(file -> file.shared.close());
+    open.clear();
+  }
+}

@@ -1,0 +1,281 @@
+package io.ringpipe.journal;
+
+import io.ringpipe.MessageHandler;
+import io.ringpipe.internal.end.PollLoop;
+import io.ringpipe.internal.end.ReceivingEnd;
+import io.ringpipe.internal.file.EventCounter;
+import io.ringpipe.internal.memory.Memory;
+import io.ringpipe.internal.seat.Seats;
+import io.ringpipe.internal.wait.Doorbell;
+
+/**
+ * Reads a journal in place. History and live traffic are the same walk: the cursor just comes to a
+ * header that is not settled yet. It never stores to a data file.
+ */
+final class ReadingEnd implements JournalReader, ReceivingEnd {
+  private final PollLoop pollLoop;
+  private final Control control;
+  private final DataFiles files;
+  private final NamedReaders readers;
+  private final Cursor cursor;
+  private final boolean skipsDamage;
+  private final int seat;
+
+  /** Its slot among the named readers, or {@link NamedReaders#NONE}. */
+  private final int slot;
+
+  private Trust trust;
+
+  /** The header of a record at which a recovery will end the journal, until the next check. */
+  private long tornHeader = Records.FREE;
+
+  /** The number that follows that of the last message passed. */
+  private long expected;
+
+  private long handed;
+  private long handedBefore;
+  private long header;
+  private int fileOfLastRing;
+  private long consumed;
+  private boolean hasReceived;
+
+  // The message being handled, or just received.
+  private long sequence;
+  private long time;
+  private long lostBefore;
+  private int type;
+  private boolean redelivered;
+
+  /** Opens a reader with no name. Its segment may be a view. */
+  static ReadingEnd unnamed(Control control, ReaderOptions options) {
+    DataFiles files = filesOf(control);
+    Trust trust = control.segment.file().isWritable() ? Trust.WHOLE : Trust.of(control);
+    Cursor cursor = options.start().seek(new Seeker(files, trust), files);
+    return new ReadingEnd(files, cursor, cursor.sequence, NamedReaders.NONE, options, trust);
+  }
+
+  static ReadingEnd named(Control control, String name, ReaderOptions options) {
+    DataFiles files = filesOf(control);
+    Seeker seeker = new Seeker(files, Trust.WHOLE);
+    NamedReaders readers = new NamedReaders(control);
+    int slot =
+        readers.hold(
+            name,
+            () -> {
+              Cursor first = options.start().seek(seeker, files);
+              first.release();
+              return first.sequence;
+            });
+    readers.markOpen(slot, options.lossy());
+    control.announceNeeds();
+    Doorbell.ringForSpace(control.memory);
+    // A power loss must not forget the name, or that its place is moving.
+    control.sync();
+    long next = readers.next(slot);
+    Cursor cursor = seeker.toSequence(next);
+    if (cursor.sequence < next) {
+      throw control.segment.damaged(
+          "its reader \""
+              + name
+              + "\" is at message "
+              + next
+              + ", and the next to come is "
+              + cursor.sequence);
+    }
+    control.segment.closeFirst(
+        () -> {
+          files.close();
+          readers.markClosed(slot);
+        });
+    return new ReadingEnd(files, cursor, next, slot, options, Trust.WHOLE);
+  }
+
+  private static DataFiles filesOf(Control control) {
+    DataFiles files = new DataFiles(control, false);
+    control.segment.closeFirst(files::close);
+    return files;
+  }
+
+  private ReadingEnd(
+      DataFiles files, Cursor cursor, long next, int slot, ReaderOptions options, Trust trust) {
+    this.files = files;
+    this.cursor = cursor;
+    this.slot = slot;
+    this.trust = trust;
+    control = files.control;
+    readers = new NamedReaders(control);
+    skipsDamage = options.skipsDamage();
+    seat = control.segment.seats().own();
+    expected = next;
+    consumed = next;
+    handed = slot == NamedReaders.NONE ? 0 : readers.handed(slot);
+    fileOfLastRing = cursor.file.index;
+    pollLoop = new PollLoop(control.segment, this);
+    showPlace();
+  }
+
+  @Override
+  public PollLoop pollLoop() {
+    return pollLoop;
+  }
+
+  @Override
+  public boolean isReady() {
+    long found = cursor.header();
+    return cursor.probes
+        || (found != Records.FREE && !Records.isClaim(found) && found != tornHeader);
+  }
+
+  /** Has the next poll pass a dead claim, or report a record that has gone missing. */
+  @Override
+  public void repair() {
+    if (trust != Trust.WHOLE) {
+      trust = Trust.of(control);
+      cursor.distrustsClaims = trust == Trust.AFTER_RESTART;
+      if (trust == Trust.WHOLE) {
+        tornHeader = Records.FREE;
+      }
+    }
+    long found = cursor.header();
+    boolean synced = cursor.position() < control.synced();
+    cursor.probes =
+        synced
+            || (Records.isClaim(found)
+                && !cursor.distrustsClaims
+                && !control.segment.isAlive(Records.owner(found)));
+  }
+
+  @Override
+  public boolean handleNext(MessageHandler handler, int wanted) {
+    Cursor at = cursor;
+    long found = at.nextMessage();
+    if (found == Cursor.DAMAGE) {
+      found = meetDamage();
+    }
+    if (found == Cursor.NOTHING) {
+      return false;
+    }
+    Memory memory = at.file.memory;
+    long lengthAndType = memory.getLong(at.offset + Records.LENGTH_OFFSET);
+    header = found;
+    sequence = at.sequence;
+    time = at.timeOfMessage();
+    type = Records.type(lengthAndType);
+    lostBefore = sequence - expected;
+    redelivered = sequence <= handed;
+    handedBefore = handed;
+    if (redelivered) {
+      count(EventCounter.REDELIVERIES, 1);
+    } else {
+      saveHanded(sequence);
+    }
+    handler.onMessage(
+        memory.buffer(), at.offset + Records.PAYLOAD_OFFSET, Records.length(lengthAndType));
+    return true;
+  }
+
+  private long meetDamage() {
+    long found;
+    do {
+      if (trust.takesForTornTail(cursor, control)) {
+        cursor.probes = false;
+        tornHeader = cursor.header();
+        return Cursor.NOTHING;
+      }
+      if (!skipsDamage) {
+        // So that the next poll reports it again, even if the header is blank.
+        cursor.probes = true;
+        throw cursor.damage();
+      }
+      DamageSkipper.skip(files, cursor);
+      found = cursor.nextMessage();
+    } while (found == Cursor.DAMAGE);
+    return found;
+  }
+
+  private void saveHanded(long last) {
+    handed = last;
+    if (slot != NamedReaders.NONE) {
+      readers.saveHanded(slot, last);
+    }
+  }
+
+  private void count(EventCounter counter, long events) {
+    if (seat != Seats.NONE) {
+      counter.add(control.memory, events);
+    }
+  }
+
+  @Override
+  public void pass() {
+    if (lostBefore > 0) {
+      count(EventCounter.LOST_MESSAGES, lostBefore);
+    }
+    cursor.passMessage(header);
+    expected = sequence + 1;
+    hasReceived = true;
+  }
+
+  @Override
+  public void consume() {
+    consumed = expected;
+    if (slot != NamedReaders.NONE) {
+      readers.saveNext(slot, expected);
+    }
+  }
+
+  @Override
+  public void leave() {
+    saveHanded(handedBefore);
+  }
+
+  @Override
+  public void endPoll() {
+    showPlace();
+    if (fileOfLastRing != cursor.file.index && slot != NamedReaders.NONE && consumed == expected) {
+      fileOfLastRing = cursor.file.index;
+      Doorbell.ringForSpace(control.memory);
+    }
+  }
+
+  private void showPlace() {
+    if (seat != Seats.NONE) {
+      control.memory.putLong(Seats.fastWordOffset(seat), consumed);
+    }
+  }
+
+  @Override
+  public long progress() {
+    return expected;
+  }
+
+  @Override
+  public boolean hasReceived() {
+    return hasReceived;
+  }
+
+  @Override
+  public long sequence() {
+    return sequence;
+  }
+
+  @Override
+  public long timeNanos() {
+    return time;
+  }
+
+  @Override
+  public long lostBefore() {
+    return lostBefore;
+  }
+
+  @Override
+  public int type() {
+    return type;
+  }
+
+  @Override
+  public boolean redelivered() {
+    return redelivered;
+  }
+}

@@ -1,0 +1,81 @@
+package io.ringpipe.journal;
+
+import io.ringpipe.internal.seat.Seats;
+
+/**
+ * Moves an appender on to the next data file. The next file is made before the last is sealed, so
+ * whoever finds a seal finds a file behind it, and a death between the two leaves nothing to mend.
+ */
+final class Roller {
+  private final DataFiles files;
+  private final Control control;
+  private final Retention retention;
+  private final Turn turn;
+
+  Roller(DataFiles files, Retention retention) {
+    this.files = files;
+    control = files.control;
+    this.retention = retention;
+    turn = control.rollTurn();
+  }
+
+  /**
+   * Tries to seal a file at a free header. Returns false if retention leaves no room for another.
+   */
+  boolean trySeal(DataFile file, int offset, long now) {
+    int next = file.index + 1;
+    if (!retention.makeRoomFor(next)) {
+      return false;
+    }
+    turn.begin();
+    while (!files.exists(next) && next >= control.oldest()) {
+      if (turn.takeOrPause()) {
+        try {
+          create(next, now);
+        } finally {
+          turn.release();
+        }
+      }
+    }
+    file.trySeal(offset);
+    return true;
+  }
+
+  private void create(int index, long now) {
+    control.segment.file().requireStillAtPath();
+    removeLitter();
+    if (!files.exists(index)) {
+      files.tryCreate(index, now);
+    }
+    // While this was paused, the others may have filled that file and removed it.
+    if (index < control.oldest()) {
+      retention.unlink(index, index + 1);
+    }
+  }
+
+  /** Frees the room that appenders took just before they died. */
+  void removeLitter() {
+    retention.unlinkRetired();
+    Seats seats = control.segment.seats();
+    for (int seat = 0, used = seats.used(); seat < used; seat++) {
+      if (seat == seats.own() || !seats.isAttached(seat)) {
+        files.delete(files.draftOf(seat));
+      }
+    }
+  }
+
+  /** Opens the file behind a sealed one, or a later one if the others have gone further. */
+  DataFile openBehind(DataFile sealed) {
+    while (true) {
+      int index = Math.max(sealed.index + 1, control.newest());
+      DataFile next = files.tryOpen(index);
+      if (next != null) {
+        control.noteNewest(index);
+        return next;
+      }
+      if (index >= control.oldest()) {
+        throw files.missing(index);
+      }
+    }
+  }
+}
