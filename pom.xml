@@ -10,6 +10,8 @@
   <packaging>pom</packaging>
   <name>Ringpipe</name>
   <description>Shared-memory messaging between JVMs that survives any process being killed or paused.</description>
+  <inceptionYear>2026</inceptionYear>
+  <!-- Maven Central also asks for url, licenses, developers and scm. Those are the owner's to state. -->
 
   <modules>
     <module>transport</module>
@@ -21,7 +23,7 @@
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <project.reporting.outputEncoding>UTF-8</project.reporting.outputEncoding>
     <!-- The time of every entry in every archive, which makes the build reproducible. Set it for each release. -->
-    <project.build.outputTimestamp>2026-12-23T00:00:00Z</project.build.outputTimestamp>
+    <project.build.outputTimestamp>2026-12-24T00:00:00Z</project.build.outputTimestamp>
     <maven.compiler.release>17</maven.compiler.release>
     <aeron.version>1.49.3</aeron.version>
     <formatter.version>1.28.0</formatter.version>
@@ -127,6 +129,13 @@
         <plugin>
           <artifactId>maven-jar-plugin</artifactId>
           <version>3.5.1</version>
+          <configuration>
+            <archive>
+              <manifest>
+                <addDefaultImplementationEntries>true</addDefaultImplementationEntries>
+              </manifest>
+            </archive>
+          </configuration>
         </plugin>
         <plugin>
           <artifactId>maven-install-plugin</artifactId>
@@ -144,6 +153,10 @@
           <groupId>org.codehaus.mojo</groupId>
           <artifactId>exec-maven-plugin</artifactId>
           <version>3.6.4</version>
+        </plugin>
+        <plugin>
+          <artifactId>maven-failsafe-plugin</artifactId>
+          <version>3.5.6</version>
         </plugin>
         <plugin>
           <artifactId>maven-source-plugin</artifactId>

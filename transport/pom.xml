@@ -162,6 +162,26 @@
         </executions>
       </plugin>
       <plugin>
+        <!-- Tests named *IT run on the archive, once it is packed. -->
+        <artifactId>maven-failsafe-plugin</artifactId>
+        <executions>
+          <execution>
+            <goals>
+              <goal>integration-test</goal>
+              <goal>verify</goal>
+            </goals>
+            <configuration>
+              <argLine>${test.jvm.flags}</argLine>
+              <useModulePath>false</useModulePath>
+              <trimStackTrace>false</trimStackTrace>
+              <systemPropertyVariables>
+                <ringpipe.version>${project.version}</ringpipe.version>
+              </systemPropertyVariables>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
         <artifactId>maven-source-plugin</artifactId>
         <executions>
           <execution>
