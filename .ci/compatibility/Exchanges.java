@@ -93,7 +93,7 @@ public class Exchanges {
     wakeReceiver();
   }
 
-  private void wakeReceiver() throws Exception {
+  void wakeReceiver() throws Exception {
     checkWakeUp(() -> creator.begin("receive 1"), "send 1", "lost 0", () -> {});
   }
 

@@ -1,6 +1,8 @@
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.ringpipe.Channel;
+import io.ringpipe.journal.Appender;
+import io.ringpipe.journal.Journal;
 import io.ringpipe.ring.Ring;
 import io.ringpipe.service.Client;
 import io.ringpipe.service.Server;
@@ -12,6 +14,7 @@ import java.util.Arrays;
 public final class CurrentParty extends Party {
   static final long PATIENCE_SECONDS = 20;
 
+  private Path file;
   private Death death;
 
   public static void main(String[] args) {
@@ -26,6 +29,10 @@ public final class CurrentParty extends Party {
       }
       case "call" -> call((Client) end, Integer.parseInt(words[1]));
       case "serve" -> serve((Server) end, Integer.parseInt(words[1]));
+      case "sync" -> ((Appender) end).sync();
+      case "verify" -> {
+        return "" + Journal.at(file).verify();
+      }
       case "offer-work" -> {
         death = new Death(words[1]);
         death.offerWork();
@@ -45,6 +52,7 @@ public final class CurrentParty extends Party {
 
   @Override
   void open(String kind, Path file, boolean sending) {
+    this.file = file;
     if (kind.equals("service")) {
       Service service = Service.at(file).maxMessageSize(MAX_MESSAGE_SIZE);
       next = 0;
@@ -58,6 +66,7 @@ public final class CurrentParty extends Party {
   Channel<?> channel(String kind, Path file) {
     return switch (kind) {
       case "ring-leased" -> Ring.at(file).mode(Ring.Mode.LEASED);
+      case "journal" -> Journal.at(file);
       default -> super.channel(kind, file);
     };
   }

@@ -1,6 +1,9 @@
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import io.ringpipe.journal.Appender;
+import io.ringpipe.journal.Journal;
+import io.ringpipe.journal.JournalReader;
 import io.ringpipe.pipe.Pipe;
 import io.ringpipe.pipe.PipeReader;
 import io.ringpipe.pipe.PipeReader.StreamState;
@@ -22,8 +25,9 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.locks.LockSupport;
 
 /**
- * One side of a kill. The victim holds a mutex, a pipe's stream, a leased job and a call. The
- * survivor must get none of them while the victim lives, and must learn of its death in each.
+ * One side of a kill. The victim holds a mutex, a pipe's stream, a leased job, a call and a claim
+ * in a journal. The survivor must get none of them while the victim lives, and must learn of its
+ * death in each.
  */
 final class Death {
   private static final byte[] WORK = Party.message(100);
@@ -35,6 +39,7 @@ final class Death {
   private final Pipe pipe;
   private final Ring jobs;
   private final Service service;
+  private final Journal journal;
 
   /** Keeps the victim's ends reachable. */
   private final List<Object> held = new ArrayList<>();
@@ -42,6 +47,7 @@ final class Death {
   private RobustLock lock;
   private PipeReader reader;
   private RingConsumer worker;
+  private JournalReader history;
   private Client client;
   private CompletableFuture<byte[]> call;
 
@@ -50,6 +56,7 @@ final class Death {
     pipe = Pipe.at(Path.of(prefix + "-pipe"));
     jobs = Ring.at(Path.of(prefix + "-jobs")).mode(Ring.Mode.LEASED);
     service = Service.at(Path.of(prefix + "-service"));
+    journal = Journal.at(Path.of(prefix + "-journal"));
   }
 
   /** The survivor's first step. */
@@ -69,7 +76,8 @@ final class Death {
     writer.send(WORK);
     var server = service.server();
     server.receive((buffer, offset, length, reply) -> held.add(reply), 1);
-    held.addAll(List.of(writer, server));
+    Appender appender = journal.appender();
+    held.addAll(List.of(writer, server, appender, appender.claim(1)));
     CountDownLatch working = new CountDownLatch(1);
     new Thread(() -> workForever(working)).start();
     working.await();
@@ -100,6 +108,12 @@ final class Death {
     int taken = worker.receive((buffer, offset, length) -> {}, 1, WATCH_MILLIS, MILLISECONDS);
     Party.require(taken == 0, "a job that is held");
     Party.require(!call.isDone(), "a call that is running");
+    try (Appender appender = journal.appender()) {
+      appender.send(WORK);
+    }
+    history = journal.reader("survivor");
+    int read = history.receive((buffer, offset, length) -> {}, 1, WATCH_MILLIS, MILLISECONDS);
+    Party.require(read == 0, "a reader that waits at the open claim");
   }
 
   void takeOver() throws Exception {
@@ -108,6 +122,8 @@ final class Death {
     lock.unlock();
     Party.require(reader.streamState() == StreamState.BROKEN, "a broken stream");
     Party.require(Arrays.equals(WORK, worker.receive()) && worker.redelivered(), "the job again");
+    Party.require(Arrays.equals(WORK, history.receive()), "the message after the dead claim");
+    Party.require(history.sequence() == 1, "no gap in the sequence numbers");
     Throwable failure = null;
     try {
       call.get();
@@ -115,7 +131,7 @@ final class Death {
       failure = e.getCause();
     }
     Party.require(failure instanceof ServerLostException, "a lost server, and not " + failure);
-    for (AutoCloseable end : List.of(lock, reader, worker, client)) {
+    for (AutoCloseable end : List.of(lock, reader, worker, history, client)) {
       end.close();
     }
   }

@@ -50,6 +50,7 @@ public final class PlatformExchanges extends Exchanges {
     super.runAll();
     check("ring-leased", this::stream);
     check("service", this::calls);
+    check("journal", this::journal);
     killJoiner();
   }
 
@@ -58,6 +59,17 @@ public final class PlatformExchanges extends Exchanges {
     joiner.order("call " + CALLS);
     creator.expect("ok");
     checkWakeUp(() -> creator.begin("serve 1"), "call 1", "ok", () -> {});
+  }
+
+  /** Its files are small, so the stream runs through dozens of them. */
+  private void journal() throws Exception {
+    creator.begin("receive " + COUNT);
+    joiner.order("send " + COUNT);
+    creator.expect("lost 0");
+    joiner.order("sync");
+    creator.begin("verify");
+    creator.expect("" + COUNT);
+    wakeReceiver();
   }
 
   private void killJoiner() throws Exception {
