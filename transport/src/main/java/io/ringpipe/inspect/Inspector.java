@@ -23,7 +23,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.TreeMap;
-import org.openjdk.jcstress.annotations.State;
 
 /** Takes the snapshots, through read-only views. */
 final class Inspector {

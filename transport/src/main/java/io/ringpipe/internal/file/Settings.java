@@ -1,7 +1,5 @@
 package io.ringpipe.internal.file;
 
-import static org.junit.jupiter.api.Assertions.fail;
-
 import io.ringpipe.Channel;
 import io.ringpipe.SettingMismatchException;
 import io.ringpipe.Waiting;
