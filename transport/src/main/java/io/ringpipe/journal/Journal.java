@@ -86,7 +86,7 @@ public interface Journal extends Channel<Journal> {
   /**
    * Opens a reader that goes on where the last one of this name stopped. The start applies only if
    * the name is new. Its place moves when a handler returns, so after a death a message may come
-   * again, {@linkplain Receiver#redelivered flagged}.
+   * again, {@linkplain JournalReader#redelivered flagged}.
    *
    * @throws SeatUnavailableException if the name has a live holder
    */
