@@ -101,7 +101,9 @@ final class JournalRecovery {
   }
 
   private void recover(Trust trust) throws IOException {
-    provideOldestFile();
+    if (control.synced() == 0) {
+      createFirstFile();
+    }
     Cursor end = new Seeker(files, trust).lastCheckpoint(any -> true);
     int firstUnsynced = end.file.index;
     new Indexer(files, end).advanceChecking(trust);
@@ -119,27 +121,13 @@ final class JournalRecovery {
     control.segment.file().sync();
   }
 
-  /** Replaces the oldest file if it never reached the disk. Nothing behind it can be kept then. */
-  private void provideOldestFile() throws IOException {
-    int oldest = control.oldest();
-    DataFile found = files.tryOpen(oldest);
-    boolean whole = found != null && found.checkpoints.isWhole(0);
-    if (found != null) {
-      files.release(found);
-    }
-    if (whole) {
-      return;
-    }
-    if (control.synced() > Position.of(oldest, 0)) {
-      throw files.missing(oldest);
-    }
-    // First, so that no second power loss can leave them behind the new file.
+  /** Makes a new journal's first file, in place of whatever an earlier attempt has left. */
+  private void createFirstFile() {
     removeFilesOutside(0, -1);
-    disk.syncFolder(control.folder());
-    files.tryCreate(oldest, new WallClock(control.environment()).now());
-    DataFile blank = files.tryOpen(oldest);
+    files.tryCreate(0, new WallClock(control.environment()).now());
+    DataFile blank = files.tryOpen(0);
     if (blank == null) {
-      throw files.missing(oldest);
+      throw files.missing(0);
     }
     blank.checkpoints.put(
         0, blank.firstOffset(), control.fallbackSequence(), control.fallbackTime());

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.ringpipe.SeatUnavailableException;
+import io.ringpipe.broadcast.SequenceUnavailableException;
 import io.ringpipe.internal.file.Header;
 import io.ringpipe.internal.memory.Memory;
 import io.ringpipe.internal.seat.Segment;
@@ -167,15 +168,31 @@ final class NamedReaders {
       if (slot != NONE) {
         return slot;
       }
+      int oldest = control.oldest();
       slot = propose(name, firstPlace.getAsLong());
       if (!hasRival(slot, name)) {
         setState(slot, ACTIVE);
+        secureFirstPlace(slot, oldest, firstPlace);
         return slot;
       }
       setState(slot, FREE);
       LockSupport.parkNanos(ThreadLocalRandom.current().nextLong(LONGEST_BACK_OFF_NANOS));
     }
     throw inUse(name);
+  }
+
+  /** Finds the place anew for as long as retention has moved on before it could see the name. */
+  private void secureFirstPlace(int slot, int oldestBefore, LongSupplier firstPlace) {
+    control.announceNeeds();
+    for (int seen = oldestBefore; seen != control.oldest(); control.announceNeeds()) {
+      seen = control.oldest();
+      try {
+        saveNext(slot, firstPlace.getAsLong());
+      } catch (SequenceUnavailableException overtaken) {
+        drop(slot);
+        throw overtaken;
+      }
+    }
   }
 
   private int propose(String name, long place) {

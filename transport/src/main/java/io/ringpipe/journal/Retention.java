@@ -1,6 +1,8 @@
 package io.ringpipe.journal;
 
+import io.ringpipe.internal.file.Disk;
 import io.ringpipe.internal.file.Failures;
+import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -59,10 +61,32 @@ final class Retention {
     if (next == null || next.time() >= beforeTime || readers.needsAnyBefore(next.sequence())) {
       return control.oldestWord() != word;
     }
+    syncStartOf(next.index());
     if (control.tryRetire(word, next)) {
       unlinkRetired();
     }
     return true;
+  }
+
+  /** The count of messages starts from the oldest file's first checkpoint, so that must last. */
+  private void syncStartOf(int index) {
+    DataFile file = files.tryOpen(index);
+    if (file == null) {
+      if (index >= control.oldest()) {
+        throw files.missing(index);
+      }
+      return;
+    }
+    try {
+      Disk disk = control.environment().disk();
+      disk.sync(file.path, file.shared, 0, CheckpointTable.OFFSET + CheckpointTable.ENTRY_LENGTH);
+      disk.syncFolder(control.folder());
+    } catch (IOException e) {
+      control.noteSyncFailed();
+      throw Failures.of(file.path, e);
+    } finally {
+      files.release(file);
+    }
   }
 
   /** Unlinks the files before the oldest. Whoever gave them up may have died. */

@@ -4,7 +4,9 @@ import io.ringpipe.Description;
 import io.ringpipe.internal.end.FailureDetector;
 import io.ringpipe.internal.end.ReceivingEnd;
 import io.ringpipe.internal.end.SendingEnd;
+import io.ringpipe.internal.file.Disk;
 import io.ringpipe.internal.file.Environment;
+import io.ringpipe.internal.file.Folder;
 import io.ringpipe.internal.file.Settings;
 import io.ringpipe.internal.seat.Opener;
 import io.ringpipe.internal.seat.Segment;
@@ -13,6 +15,7 @@ import io.ringpipe.testing.Environments;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Clock;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicLong;
@@ -51,9 +54,15 @@ final class Stage implements AutoCloseable {
   }
 
   private Environment environment() {
+    return environment(Disk.SYSTEM);
+  }
+
+  Environment environment(Disk disk) {
     return new Environment(
         () -> now.addAndGet(TICK_NANOS),
-        mapping -> new SteppedMemory(mapping, sleeps, this::countAccess));
+        mapping -> new SteppedMemory(mapping, sleeps, this::countAccess),
+        Clock.systemUTC(),
+        disk);
   }
 
   private void countAccess() {
@@ -103,6 +112,11 @@ final class Stage implements AutoCloseable {
       actors.forEach(Actor::kill);
       ends.forEach(Actor::posthumously);
     } finally {
+      if (Files.isDirectory(path)) {
+        for (Path file : Folder.files(path)) {
+          Files.delete(file);
+        }
+      }
       Files.deleteIfExists(path);
     }
   }

@@ -114,9 +114,10 @@ public final class Segment implements AutoCloseable {
   /** Records that this is no death, and closes the file. */
   @Override
   public void close() {
-    closeAttachments.run();
+    boolean wasOpen = IDENTIFIED.remove(this);
     try {
-      if (IDENTIFIED.remove(this)) {
+      closeAttachments.run();
+      if (wasOpen) {
         seats.markLeaving();
       }
     } finally {
