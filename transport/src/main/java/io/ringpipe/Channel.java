@@ -4,7 +4,7 @@ import java.util.function.Supplier;
 import org.agrona.concurrent.IdleStrategy;
 
 /**
- * The description of a pipe, ring or broadcast.
+ * The description of a pipe, ring, broadcast or journal.
  *
  * @param <C> the kind of channel
  */

@@ -10,7 +10,7 @@ import java.util.Objects;
 import java.util.function.Supplier;
 import org.agrona.concurrent.IdleStrategy;
 
-/** What the descriptions of pipes, rings and broadcasts share. */
+/** What the descriptions of all channels share. */
 public abstract class AbstractChannel<C extends Channel<C>> extends AbstractDescription<C>
     implements Channel<C> {
   protected AbstractChannel(Settings settings) {
