@@ -72,7 +72,16 @@ public final class Main {
     return parser
         .setCaseInsensitiveEnumValuesAllowed(true)
         .setExpandAtFiles(false)
-        .setExecutionExceptionHandler((failure, command, parsed) -> report(failure, command));
+        .setExecutionExceptionHandler(new Reporter());
+  }
+
+  /** A class, because the JVM cannot archive a lambda of one of picocli's interfaces. */
+  private static final class Reporter implements CommandLine.IExecutionExceptionHandler {
+    @Override
+    public int handleExecutionException(
+        Exception failure, CommandLine command, CommandLine.ParseResult parsed) throws Exception {
+      return report(failure, command);
+    }
   }
 
   private static int report(Exception failure, CommandLine command) throws Exception {
@@ -95,7 +104,10 @@ public final class Main {
       String version =
           Objects.requireNonNullElse(
               Main.class.getPackage().getImplementationVersion(), "(unpackaged)");
-      return new String[] {"ringpipe " + version + ", file format " + Header.FORMAT_VERSION};
+      // Picocli asks at every start, and the first "+" of a variable takes the JVM milliseconds.
+      return new String[] {
+        "ringpipe ".concat(version).concat(", file format " + Header.FORMAT_VERSION)
+      };
     }
   }
 }
