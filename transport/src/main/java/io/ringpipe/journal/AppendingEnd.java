@@ -189,6 +189,11 @@ final class AppendingEnd implements Appender, SendingEnd {
     indexer.advance();
   }
 
+  /** Gives the open claim the time that its message has in another journal. */
+  void setTimeOfClaim(long time) {
+    claimedTime = time;
+  }
+
   @Override
   public void publish(int type, int length) {
     file.commit(offset, claimedRoom, length, type, claimedTime);

@@ -2,6 +2,7 @@ package io.ringpipe.journal;
 
 import io.ringpipe.internal.file.Environment;
 import io.ringpipe.internal.file.Failures;
+import io.ringpipe.internal.file.Header;
 import io.ringpipe.internal.memory.Memory;
 import io.ringpipe.internal.seat.Segment;
 import java.io.IOException;
@@ -17,6 +18,8 @@ import java.nio.file.Path;
  *  32  oldest: version (32 bits) | index of the oldest data file (32)
  *  40  a sequence number, and  48  a time, to start from if that file is lost
  *  56  index of a recent data file, as a hint
+ *  64  the id of the journal in which the messages were first appended, or 0 for this one
+ *  72  1 in a replica   80  who is replicating into it
  * 128  the position up to which all is synced
  * 136  1 once a sync has failed
  * 144  who is syncing   152  who is making a data file
@@ -31,6 +34,9 @@ final class Control {
   private static final int FIRST_SEQUENCE = 40;
   private static final int FIRST_TIME = 48;
   private static final int NEWEST = 56;
+  private static final int ORIGIN = 64;
+  private static final int IS_REPLICA = 72;
+  private static final int REPLICATOR = 80;
   private static final int SYNCED = 128;
   private static final int SYNC_FAILED = 136;
   private static final int SYNC_TURN = 144;
@@ -166,6 +172,43 @@ final class Control {
     raise(NEWEST, index);
   }
 
+  /** Gives up all files before one that starts at this number. Nobody else is appending. */
+  void skipTo(int index, long sequence) {
+    set(FIRST_SEQUENCE, sequence);
+    memory.getAndAddLong(base + OLDEST, index - oldest());
+  }
+
+  long origin() {
+    long origin = get(ORIGIN);
+    return origin != 0 ? origin : segment.file().channelId();
+  }
+
+  boolean isReplica() {
+    return get(IS_REPLICA) != 0;
+  }
+
+  void becomeReplicaOf(long origin) {
+    set(ORIGIN, origin);
+    set(IS_REPLICA, 1);
+  }
+
+  void stopBeingReplica() {
+    set(IS_REPLICA, 0);
+  }
+
+  boolean hasReplicator() {
+    return isLiveId(get(REPLICATOR));
+  }
+
+  boolean tryBecomeReplicator() {
+    long last = get(REPLICATOR);
+    return !isLiveId(last) && memory.compareAndSetLong(base + REPLICATOR, last, segment.id());
+  }
+
+  private boolean isLiveId(long id) {
+    return id > 0 && id < Header.MAX_ID && id != segment.id() && segment.isAlive(id);
+  }
+
   long synced() {
     return get(SYNCED);
   }
@@ -197,6 +240,7 @@ final class Control {
     set(SYNC_FAILED, 0);
     set(SYNC_TURN, 0);
     set(ROLL_TURN, 0);
+    set(REPLICATOR, 0);
   }
 
   /** Waits until the disk holds the control file. */

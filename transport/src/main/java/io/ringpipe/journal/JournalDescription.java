@@ -7,6 +7,7 @@ import io.ringpipe.DamagedChannelException;
 import io.ringpipe.NotAChannelException;
 import io.ringpipe.Receiver;
 import io.ringpipe.Sender;
+import io.ringpipe.internal.end.Replicable;
 import io.ringpipe.internal.file.FolderObject;
 import io.ringpipe.internal.file.Format;
 import io.ringpipe.internal.file.Settings;
@@ -22,7 +23,7 @@ import java.util.List;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-final class JournalDescription extends AbstractChannel<Journal> implements Journal {
+final class JournalDescription extends AbstractChannel<Journal> implements Journal, Replicable {
   private final RetentionLimits retention;
   private final boolean durable;
   private final ReaderOptions reading;
@@ -182,7 +183,30 @@ final class JournalDescription extends AbstractChannel<Journal> implements Journ
   @Override
   public Appender appender() {
     requireDiskIfDurable();
-    return open(Role.APPENDER, control -> new AppendingEnd(control, durable));
+    return open(
+        Role.APPENDER,
+        control -> {
+          ReplicaEnd.requireNoReplica(control);
+          return new AppendingEnd(control, durable);
+        });
+  }
+
+  @Override
+  public Replica openReplica() {
+    requireDiskIfDurable();
+    return open(Role.APPENDER, ReplicaEnd::new);
+  }
+
+  @Override
+  public Hold openHold(String readerName) {
+    NamedReaders.requireName(readerName);
+    return open(Role.READER, control -> new RetentionHold(control, readerName, reading.lossy()));
+  }
+
+  @Override
+  public boolean promote() {
+    requireView().segment.close();
+    return withSeat(ReplicaEnd::promote);
   }
 
   @Override
