@@ -2,6 +2,8 @@ package io.ringpipe.bridge;
 
 import io.ringpipe.Channel;
 import io.ringpipe.UnsupportedEnvironmentException;
+import io.ringpipe.internal.end.Replicable;
+import io.ringpipe.journal.Journal;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.util.function.Consumer;
@@ -13,7 +15,14 @@ import java.util.function.Consumer;
  *
  * <p>A message is consumed only once it is in the far channel, so no failure of a bridge or of the
  * network loses one from a pipe or ring. Whatever a restart may repeat, or miss of a broadcast, is
- * reported as a {@link Notice}. Not for users to implement: later releases may add methods.
+ * reported as a {@link Notice}.
+ *
+ * <p>A {@link Journal} is bridged only to a journal, which becomes its replica: that gets the same
+ * messages with the same numbers and times, exactly once whatever fails, and takes no other
+ * appender. The source keeps what the replica has yet to confirm, as the named reader {@code
+ * bridge-to-HOST:PORT}.
+ *
+ * <p>Not for users to implement: later releases may add methods.
  *
  * <pre>{@code
  * InetSocketAddress address = new InetSocketAddress("10.0.0.2", 40123);
@@ -36,6 +45,15 @@ public interface Bridge {
   /** Describes a bridge in. It serves one bridge out at a time: the last to connect. */
   static Bridge in(Channel<?> destination, InetSocketAddress listen) {
     return new BridgeDescription(destination, null, Addresses.requirePort(listen));
+  }
+
+  /**
+   * Lets appenders into a replica, for when its source is lost. Returns whether it was a replica.
+   *
+   * @throws io.ringpipe.SeatUnavailableException if its bridge in is running
+   */
+  static boolean promote(Journal replica) {
+    return ((Replicable) replica).promote();
   }
 
   /** Uses the Aeron media driver that runs in this folder. By default one is embedded. */

@@ -2,8 +2,10 @@ package io.ringpipe.bridge;
 
 import io.ringpipe.Channel;
 import io.ringpipe.UnsupportedEnvironmentException;
+import io.ringpipe.internal.end.Replicable;
 import io.ringpipe.internal.file.Settings;
 import io.ringpipe.internal.os.Os;
+import io.ringpipe.journal.Journal;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.util.Objects;
@@ -56,19 +58,26 @@ record BridgeDescription(
     Network network = null;
     try {
       Half half;
-      if (remote == null) {
+      if (remote == null && channel instanceof Replicable journal) {
+        Replicable.Replica replica = journal.openReplica();
+        end = replica;
+        network = openNetwork(listener);
+        half = new JournalInbound(replica, network, listener);
+      } else if (remote == null) {
         Sink sink = new Sink(channel.sender(), listener);
         end = sink;
-        network =
-            new Network(
-                Objects.requireNonNull(local), mtuBytes, aeronFolder, channel.path(), listener);
+        network = openNetwork(listener);
         half = new Inbound(sink, network, listener);
+      } else if (channel instanceof Journal journal) {
+        JournalSource source = new JournalSource(journal, remote);
+        end = source;
+        network = openNetwork(listener);
+        half = new JournalOutbound(source, network, remote, listener);
       } else {
-        InetSocketAddress bound = local != null ? local : Addresses.leadingTo(remote);
         Backlog backlog = new Backlog();
         Source source = Source.open(channel, backlog, listener);
         end = source;
-        network = new Network(bound, mtuBytes, aeronFolder, channel.path(), listener);
+        network = openNetwork(listener);
         half = new Outbound(source, backlog, network, remote, listener);
       }
       return RelayThread.start(half, network, end, listener);
@@ -79,6 +88,12 @@ record BridgeDescription(
       CloseHelper.closeAll(e::addSuppressed, network, end);
       throw e;
     }
+  }
+
+  private Network openNetwork(Consumer<? super Notice> listener) {
+    InetSocketAddress bound =
+        local != null ? local : Addresses.leadingTo(Objects.requireNonNull(remote));
+    return new Network(bound, mtuBytes, aeronFolder, channel.path(), listener);
   }
 
   private static void requireAeron() {

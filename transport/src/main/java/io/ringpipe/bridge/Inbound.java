@@ -21,13 +21,17 @@ final class Inbound implements Half {
   private final Consumer<? super Notice> listener;
   private final Consumer<Image> imagePoller = this::pollIfNotServed;
   private final FragmentHandler helloReader =
-      (buffer, offset, length, header) -> newHello = Hello.decode(buffer, offset, length);
+      (buffer, offset, length, header) -> {
+        newHello = Hello.decode(buffer, offset, length);
+        isFromJournal = Replication.Offer.decode(buffer, offset, length) != null;
+      };
 
   private Subscription subscription;
   private @Nullable Connection connection;
   private @Nullable Hello lastHello;
   private @Nullable Hello newHello;
   private @Nullable Image newImage;
+  private boolean isFromJournal;
   private long epoch;
   private boolean leaving;
 
@@ -87,7 +91,12 @@ final class Inbound implements Half {
   private void accept(Image image, @Nullable Hello hello, long nowNanos)
       throws InterruptedException {
     if (hello == null) {
-      report("Ignored " + image.sourceIdentity() + ": it is no bridge out of this version.");
+      report(
+          "Ignored "
+              + image.sourceIdentity()
+              + (isFromJournal
+                  ? ": it replicates a journal. Name a journal here too, with --kind journal."
+                  : ": it is no bridge out of this version."));
       return;
     }
     Hello previous = lastHello;

@@ -4,6 +4,7 @@ import io.ringpipe.Channel;
 import io.ringpipe.bridge.Bridge;
 import io.ringpipe.bridge.Notice;
 import io.ringpipe.bridge.Relay;
+import io.ringpipe.journal.Journal;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.util.concurrent.Callable;
@@ -16,15 +17,16 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
 import picocli.CommandLine.TypeConversionException;
 
 @Command(
     name = "bridge",
     description = {
-      "Relay a channel to or from another host, over Aeron UDP.",
+      "Relay a channel, or replicate a journal, to or from another host, over Aeron UDP.",
       BridgeCommand.WARNING
     },
-    subcommands = {BridgeCommand.Out.class, BridgeCommand.In.class})
+    subcommands = {BridgeCommand.Out.class, BridgeCommand.In.class, BridgeCommand.Promote.class})
 final class BridgeCommand {
   static final String WARNING = "The link is neither encrypted nor authenticated.";
   private static final String RUNS = "Runs until stopped. Gaps and possible repeats go to stderr.";
@@ -107,7 +109,7 @@ final class BridgeCommand {
 
     @Option(
         names = "--lossy",
-        description = "On a broadcast, lose messages rather than hold the publisher back.")
+        description = "On a broadcast or journal, be overtaken rather than hold its senders back.")
     private boolean lossy;
 
     Out() {
@@ -116,7 +118,12 @@ final class BridgeCommand {
 
     @Override
     Bridge describe(Channel<?> channel) {
-      Channel<?> source = lossy ? ChannelOptions.lossy(channel) : channel;
+      Channel<?> source =
+          !lossy
+              ? channel
+              : channel instanceof Journal journal
+                  ? journal.lossy(true)
+                  : ChannelOptions.lossy(channel);
       return bind == null ? Bridge.out(source, to) : Bridge.out(source, to, bind);
     }
   }
@@ -140,6 +147,22 @@ final class BridgeCommand {
     @Override
     Bridge describe(Channel<?> channel) {
       return Bridge.in(channel, listen);
+    }
+  }
+
+  @Command(
+      name = "promote",
+      description = "Let appenders into a journal's replica. Stop its bridge in first.")
+  static final class Promote implements Callable<Integer> {
+    @Parameters(paramLabel = "NAME", description = "The replica's name.")
+    private String name = "";
+
+    @Override
+    public Integer call() {
+      if (!Bridge.promote(Journal.named(name))) {
+        System.err.println("ringpipe bridge promote: " + name + " takes appenders already.");
+      }
+      return CommandLine.ExitCode.OK;
     }
   }
 

@@ -44,7 +44,7 @@ final class ReplicaEnd implements Replicable.Replica {
 
   private static boolean hasOtherAppender(Seats seats) {
     for (int seat = 0, used = seats.used(); seat < used; seat++) {
-      if (seat != seats.own() && seats.isHeldBy(seat, Role.APPENDER)) {
+      if (seat != seats.own() && seats.isHeldBy(seat, Role.APPENDER) && seats.isAttached(seat)) {
         return true;
       }
     }
