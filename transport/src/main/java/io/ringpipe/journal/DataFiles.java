@@ -163,7 +163,7 @@ final class DataFiles implements AutoCloseable {
         fill(draft, index, length, now);
         Files.createLink(pathOf(index), draft);
       } finally {
-        Files.deleteIfExists(draft);
+        Creator.freeDraftName(draft);
       }
     } catch (FileAlreadyExistsException | NoSuchFileException anotherWasQuicker) {
       // The caller looks again.

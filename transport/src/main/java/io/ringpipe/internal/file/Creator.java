@@ -25,13 +25,23 @@ public final class Creator {
     return String.valueOf(path.getFileName()).startsWith(FolderObject.DRAFT_PREFIX);
   }
 
+  /** Deletes a draft whose name will be used again. */
+  public static void freeDraftName(Path draft) throws IOException {
+    // Windows keeps a deleted name taken for as long as the file is open under any name.
+    boolean moveAside = File.separatorChar != '/' && Files.exists(draft);
+    Files.deleteIfExists(moveAside ? Files.move(draft, newDraftBeside(draft)) : draft);
+  }
+
+  private static Path newDraftBeside(Path path) {
+    return path.resolveSibling(
+        FolderObject.DRAFT_PREFIX + Long.toHexString(ThreadLocalRandom.current().nextLong()));
+  }
+
   /** Tries to create the file. Another creator or a cleaner may get in first: open it to see. */
   static void tryCreate(Settings settings, Format<?> format) throws IOException {
     Layout layout = format.layout(format.shapeFor(settings));
     Path path = format.isFolder() ? FolderObject.controlFile(settings.path()) : settings.path();
-    Path draft =
-        path.resolveSibling(
-            FolderObject.DRAFT_PREFIX + Long.toHexString(ThreadLocalRandom.current().nextLong()));
+    Path draft = newDraftBeside(path);
     try {
       Permissions.createFile(draft);
       try (RandomAccessFile file = new RandomAccessFile(draft.toFile(), "rw")) {
