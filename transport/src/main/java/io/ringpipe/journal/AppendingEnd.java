@@ -3,6 +3,7 @@ package io.ringpipe.journal;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.ringpipe.NoSpaceException;
+import io.ringpipe.RingpipeException;
 import io.ringpipe.internal.end.SendPath;
 import io.ringpipe.internal.end.SendingEnd;
 import io.ringpipe.internal.file.EventCounter;
@@ -35,6 +36,7 @@ final class AppendingEnd implements Appender, SendingEnd {
   private final long id;
   private final boolean durable;
   private boolean isOnDisk;
+  private volatile boolean hasPassedClaim;
 
   private DataFile file;
 
@@ -76,7 +78,22 @@ final class AppendingEnd implements Appender, SendingEnd {
 
   private void closeFiles() {
     files.close();
+    settleDeadClaims();
     syncer.close();
+  }
+
+  /**
+   * After a restart of the machine a dead claim looks like a stale page, and ends the journal. This
+   * uses parts of its own, since the end's thread may still be inside a send.
+   */
+  private void settleDeadClaims() {
+    if (hasPassedClaim) {
+      try (DataFiles own = new DataFiles(control, true)) {
+        new Indexer(own, new Seeker(own, Trust.WHOLE).lastCheckpoint(any -> true)).advance();
+      } catch (RingpipeException removedOrDamaged) {
+        // That is no reason for a close to fail.
+      }
+    }
   }
 
   private void startAt(int first) {
@@ -121,6 +138,9 @@ final class AppendingEnd implements Appender, SendingEnd {
     boolean moved = false;
     for (long header = file.header(offset); header != Records.FREE; header = file.header(offset)) {
       moved = true;
+      if (Records.isClaim(header) && !hasPassedClaim) {
+        hasPassedClaim = true;
+      }
       if (file.fits(offset, header)) {
         offset += Records.room(header);
       } else {
@@ -165,7 +185,9 @@ final class AppendingEnd implements Appender, SendingEnd {
     choreInterval =
         age == 0 ? CHORE_INTERVAL_NANOS : Math.min(CHORE_INTERVAL_NANOS, age / FILES_PER_AGE);
     passTaken();
-    if (age != 0 && offset > file.firstOffset() && now - file.created() > age / FILES_PER_AGE) {
+    if (age != 0
+        && offset > file.firstOffset()
+        && Math.abs(now - file.created()) > age / FILES_PER_AGE) {
       try {
         roll(now);
       } catch (NoSpaceException full) {

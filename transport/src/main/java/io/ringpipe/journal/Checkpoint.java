@@ -7,6 +7,14 @@ package io.ringpipe.journal;
  * @param time the latest time of any message before it
  */
 record Checkpoint(long position, long sequence, long time) {
+  long check(long journalId) {
+    return check(journalId, position, sequence, time);
+  }
+
+  static long check(long journalId, long position, long sequence, long time) {
+    return Records.mix(Records.mix(Records.mix(position ^ journalId) + sequence) + time);
+  }
+
   int index() {
     return Position.index(position);
   }

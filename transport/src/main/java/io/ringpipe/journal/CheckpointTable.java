@@ -50,7 +50,7 @@ final class CheckpointTable {
   }
 
   private static long firstWord(long journalId, long position, long sequence, long time) {
-    long mixed = Records.mix(Records.mix(Records.mix(position ^ journalId) + sequence) + time);
+    long mixed = Checkpoint.check(journalId, position, sequence, time);
     return mixed >>> Integer.SIZE << Integer.SIZE | Position.offset(position);
   }
 

@@ -7,6 +7,7 @@ import io.ringpipe.internal.memory.Memory;
 import io.ringpipe.internal.seat.Segment;
 import java.io.IOException;
 import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The words of the control file. They share a sector, so a power loss leaves them as they all were
@@ -16,13 +17,13 @@ import java.nio.file.Path;
  *   0  the boot, and   8  the file, in which the journal was last recovered
  *  16  bytes retained  24  nanoseconds retained
  *  32  oldest: version (32 bits) | index of the oldest data file (32)
- *  40  a sequence number, and  48  a time, to start from if that file is lost
- *  56  index of a recent data file, as a hint
+ *  56  index of the newest data file that an appender has entered
  *  64  the id of the journal in which the messages were first appended, or 0 for this one
  *  72  1 in a replica   80  who is replicating into it
  * 128  the position up to which all is synced
  * 136  1 once a sync has failed
  * 144  who is syncing   152  who is making a data file
+ * 160  the checkpoint at which a recent sync ended: position, sequence number, time, check
  * </pre>
  */
 final class Control {
@@ -31,8 +32,6 @@ final class Control {
   private static final int RETAINED_BYTES = 16;
   private static final int RETAINED_NANOS = 24;
   private static final int OLDEST = 32;
-  private static final int FIRST_SEQUENCE = 40;
-  private static final int FIRST_TIME = 48;
   private static final int NEWEST = 56;
   private static final int ORIGIN = 64;
   private static final int IS_REPLICA = 72;
@@ -41,6 +40,7 @@ final class Control {
   private static final int SYNC_FAILED = 136;
   private static final int SYNC_TURN = 144;
   private static final int ROLL_TURN = 152;
+  private static final int SYNCED_CHECKPOINT = 160;
   private static final long ONE_VERSION = 1L << Integer.SIZE;
 
   final Segment segment;
@@ -59,7 +59,6 @@ final class Control {
     int base = layout.shape().bodyOffset();
     memory.putLong(base + RETAINED_BYTES, layout.retention().bytes());
     memory.putLong(base + RETAINED_NANOS, layout.retention().nanos());
-    memory.putLong(base + FIRST_SEQUENCE, 1);
   }
 
   // These words change seldom, so every access to them is sequentially consistent.
@@ -131,7 +130,7 @@ final class Control {
   }
 
   private int requireIndex(long index) {
-    if (index < 0 || index >= Integer.MAX_VALUE) {
+    if (index < 0 || index > Position.LAST_INDEX) {
       throw segment.damaged("its control file names data file " + index);
     }
     return (int) index;
@@ -140,27 +139,14 @@ final class Control {
   /**
    * Gives the oldest file up, unless a named reader has changed its needs since the word's load.
    */
-  boolean tryRetire(long oldestWord, Checkpoint startOfNext) {
-    startNoEarlierThan(startOfNext.sequence(), startOfNext.time());
-    return memory.compareAndSetLong(base + OLDEST, oldestWord, oldestWord + 1);
-  }
-
-  void startNoEarlierThan(long sequence, long time) {
-    raise(FIRST_SEQUENCE, sequence);
-    raise(FIRST_TIME, time);
+  boolean tryRetire(long oldestWord, int newOldest) {
+    return memory.compareAndSetLong(
+        base + OLDEST, oldestWord, oldestWord - indexIn(oldestWord) + newOldest);
   }
 
   /** Makes whoever is about to give the oldest file up look at the named readers again. */
   void announceNeeds() {
     memory.getAndAddLong(base + OLDEST, ONE_VERSION);
-  }
-
-  long fallbackSequence() {
-    return Math.max(1, get(FIRST_SEQUENCE));
-  }
-
-  long fallbackTime() {
-    return get(FIRST_TIME);
   }
 
   /** Returns the index of the newest file, or of one shortly before it. */
@@ -172,9 +158,8 @@ final class Control {
     raise(NEWEST, index);
   }
 
-  /** Gives up all files before one that starts at this number. Nobody else is appending. */
-  void skipTo(int index, long sequence) {
-    set(FIRST_SEQUENCE, sequence);
+  /** Gives up all files before this one. Nobody else is appending. */
+  void skipTo(int index) {
     memory.getAndAddLong(base + OLDEST, index - oldest());
   }
 
@@ -213,8 +198,24 @@ final class Control {
     return get(SYNCED);
   }
 
-  void noteSynced(long position) {
-    raise(SYNCED, position);
+  void noteSynced(Checkpoint end) {
+    raise(SYNCED, end.position());
+    putSyncedCheckpoint(end);
+  }
+
+  private void putSyncedCheckpoint(Checkpoint end) {
+    set(SYNCED_CHECKPOINT, end.position());
+    set(SYNCED_CHECKPOINT + 8, end.sequence());
+    set(SYNCED_CHECKPOINT + 16, end.time());
+    set(SYNCED_CHECKPOINT + 24, end.check(segment.file().channelId()));
+  }
+
+  /** Returns where a recent sync ended, or null if two that raced have mixed their words. */
+  @Nullable Checkpoint syncedCheckpoint() {
+    Checkpoint end =
+        new Checkpoint(
+            get(SYNCED_CHECKPOINT), get(SYNCED_CHECKPOINT + 8), get(SYNCED_CHECKPOINT + 16));
+    return get(SYNCED_CHECKPOINT + 24) == end.check(segment.file().channelId()) ? end : null;
   }
 
   boolean hasSyncFailed() {
@@ -234,9 +235,10 @@ final class Control {
   }
 
   /** Forgets what was true only before a recovery that has synced all up to this end. */
-  void restartAt(long end) {
-    set(NEWEST, Position.index(end));
-    set(SYNCED, end);
+  void restartAt(Checkpoint end) {
+    set(NEWEST, end.index());
+    set(SYNCED, end.position());
+    putSyncedCheckpoint(end);
     set(SYNC_FAILED, 0);
     set(SYNC_TURN, 0);
     set(ROLL_TURN, 0);

@@ -23,6 +23,10 @@ final class Indexer {
     return cursor.position();
   }
 
+  Checkpoint checkpoint() {
+    return new Checkpoint(cursor.position(), cursor.sequence, cursor.time);
+  }
+
   /** Passes the messages that follow each other in this file. It makes no system call. */
   void skim() {
     DataFile file = cursor.file;
@@ -102,6 +106,9 @@ final class Indexer {
       cursor.passMessage(header);
       return true;
     }
+    if (stopsAtTornTail && Records.isClaim(header) && isStale()) {
+      return false;
+    }
     cursor.probes = true;
     long outcome = cursor.passOther(header);
     if (outcome == Cursor.DAMAGE) {
@@ -116,6 +123,13 @@ final class Indexer {
       nextEntry = 0;
     }
     return outcome != Cursor.NOTHING;
+  }
+
+  /** No checkpoint is written behind a claim, so one there shows that this was settled once. */
+  private boolean isStale() {
+    return cursor.position() >= files.control.synced()
+        && (cursor.file.checkpoints.firstBehind(cursor.offset) != null
+            || files.startOf(cursor.file.index + 1) != null);
   }
 
   /** Leaves out the files that others have indexed while this appender was idle. */

@@ -2,6 +2,7 @@ package io.ringpipe.journal;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
+import io.ringpipe.DamagedChannelException;
 import io.ringpipe.internal.file.Disk;
 import io.ringpipe.internal.file.Failures;
 import io.ringpipe.internal.file.FolderObject;
@@ -106,7 +107,8 @@ final class JournalRecovery {
     }
     Cursor end = new Seeker(files, trust).lastCheckpoint(any -> true);
     int firstUnsynced = end.file.index;
-    new Indexer(files, end).advanceChecking(trust);
+    Indexer indexer = new Indexer(files, end);
+    indexer.advanceChecking(trust);
     removeFilesOutside(control.oldest(), end.file.index);
     eraseFrom(end.file, end.offset);
     for (int index = firstUnsynced; index <= end.file.index; index++) {
@@ -115,23 +117,40 @@ final class JournalRecovery {
     disk.syncFolder(control.folder());
     disk.syncFolder(Objects.requireNonNullElse(control.folder().getParent(), control.folder()));
     NamedReaders readers = new NamedReaders(control);
-    readers.fitInto(Seeker.oldest(files).sequence, end.sequence);
+    // Damage there must not keep the appenders out.
+    Checkpoint first = files.startOf(control.oldest());
+    readers.fitInto(first == null ? 1 : first.sequence(), end.sequence);
     keepIdsUnique(readers.highestId());
-    control.restartAt(end.position());
+    control.restartAt(indexer.checkpoint());
     control.segment.file().sync();
   }
 
   /** Makes a new journal's first file, in place of whatever an earlier attempt has left. */
   private void createFirstFile() {
+    if (holdsRecords()) {
+      throw new DamagedChannelException(
+          control.folder()
+              + " holds messages, and its control file says that it has none. Restore that file from a copy.");
+    }
     removeFilesOutside(0, -1);
     files.tryCreate(0, new WallClock(control.environment()).now());
     DataFile blank = files.tryOpen(0);
     if (blank == null) {
       throw files.missing(0);
     }
-    blank.checkpoints.put(
-        0, blank.firstOffset(), control.fallbackSequence(), control.fallbackTime());
+    blank.checkpoints.put(0, blank.firstOffset(), 1, 0);
     files.release(blank);
+  }
+
+  private boolean holdsRecords() {
+    DataFile first = files.tryOpen(0);
+    boolean found = first != null && first.header(first.firstOffset()) != Records.FREE;
+    if (first != null) {
+      files.release(first);
+    }
+    return found
+        || FolderObject.dataFiles(control.folder()).stream()
+            .anyMatch(file -> !file.equals(files.pathOf(0)));
   }
 
   private void removeFilesOutside(int first, int last) {

@@ -162,14 +162,14 @@ final class NamedReaders {
   }
 
   /** Holds a name, and adds it at a place if it is new. */
-  int hold(String name, LongSupplier firstPlace) {
+  int hold(String name, boolean lossy, LongSupplier firstPlace) {
     for (int attempt = 0; attempt < MOST_PROPOSALS; attempt++) {
       int slot = tryHold(name);
       if (slot != NONE) {
         return slot;
       }
       int oldest = control.oldest();
-      slot = propose(name, firstPlace.getAsLong());
+      slot = propose(name, lossy, firstPlace.getAsLong());
       if (!hasRival(slot, name)) {
         setState(slot, ACTIVE);
         secureFirstPlace(slot, oldest, firstPlace);
@@ -195,14 +195,14 @@ final class NamedReaders {
     }
   }
 
-  private int propose(String name, long place) {
+  private int propose(String name, boolean lossy, long place) {
     for (int slot = 0; slot < slots; slot++) {
       long holder = holder(slot);
       boolean free = state(holder) == FREE || (state(holder) != ACTIVE && !isAlive(holder));
       if (free && memory.compareAndSetLong(at(slot), holder, own(BEING_WRITTEN))) {
         byte[] bytes = Arrays.copyOf(name.getBytes(UTF_8), NAME_LENGTH);
         memory.copyIn(at(slot) + NAME_OFFSET, bytes, BufferUtil.ARRAY_BASE_OFFSET, NAME_LENGTH);
-        memory.putLong(at(slot) + FLAGS_OFFSET, 0);
+        memory.putLong(at(slot) + FLAGS_OFFSET, lossy ? LOSSY : 0);
         saveHanded(slot, 0);
         saveNext(slot, place);
         setState(slot, PROPOSED);

@@ -2,6 +2,9 @@ package io.ringpipe.journal;
 
 /** A place in a journal, as one number that grows: the file's index, then the offset in it. */
 final class Position {
+  /** Leaves room for the few indexes that are looked at beyond a file's own. */
+  static final int LAST_INDEX = Integer.MAX_VALUE - 15;
+
   private Position() {}
 
   static long of(int index, int offset) {

@@ -61,6 +61,7 @@ final class ReadingEnd implements JournalReader, ReceivingEnd {
     int slot =
         readers.hold(
             name,
+            options.lossy(),
             () -> {
               Cursor first = options.start().seek(seeker, files);
               first.release();

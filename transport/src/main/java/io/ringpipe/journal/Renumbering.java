@@ -31,7 +31,7 @@ final class Renumbering {
       Disk disk = control.environment().disk();
       disk.sync(first.path, first.shared, 0, first.length());
       disk.syncFolder(control.folder());
-      control.skipTo(index, sequence);
+      control.skipTo(index);
     } catch (IOException e) {
       throw Failures.of(control.folder(), e);
     }

@@ -1,5 +1,6 @@
 package io.ringpipe.journal;
 
+import io.ringpipe.DamagedChannelException;
 import io.ringpipe.internal.file.Disk;
 import io.ringpipe.internal.file.Failures;
 import java.io.IOException;
@@ -33,11 +34,16 @@ final class Retention {
   boolean makeRoomFor(int index) {
     while (true) {
       long word = control.oldestWord();
+      int oldest = control.indexIn(word);
       long limit = control.retainedBytes();
-      if (limit == 0 || control.layout.dataBytes(control.indexIn(word), index) <= limit) {
+      if (limit == 0 || control.layout.dataBytes(oldest, index) <= limit) {
         return true;
       }
-      if (!mayGo(word, Long.MAX_VALUE)) {
+      Checkpoint next = startBehind(oldest);
+      if (next == null) {
+        requireStartCanCome(oldest + 1);
+      }
+      if ((next == null || !retireUnlessNeeded(word, next)) && control.oldestWord() == word) {
         return false;
       }
     }
@@ -45,24 +51,62 @@ final class Retention {
 
   /** Removes the files whose messages are all too old, unless a named reader needs them. */
   void removeExpired(long now) {
-    long age = control.retainedNanos();
-    while (age != 0 && mayGo(control.oldestWord(), now - age)) {}
+    for (long age = control.retainedNanos(); age != 0; ) {
+      long word = control.oldestWord();
+      Checkpoint next = startBehind(control.indexIn(word));
+      if (next == null || ageOfAllBefore(next, now) <= age || !retireUnlessNeeded(word, next)) {
+        return;
+      }
+    }
   }
 
-  /** Gives the oldest file up if it may go, and tells whether another look is worth while. */
-  private boolean mayGo(long word, long beforeTime) {
-    int oldest = control.indexIn(word);
+  /** A clock that was once far ahead spoils all later times, so then a file's own age counts. */
+  private long ageOfAllBefore(Checkpoint start, long now) {
+    long time = start.time();
+    for (int index = start.index(); time > now && index <= control.newest(); index++) {
+      DataFile later = files.tryOpen(index);
+      if (later != null) {
+        time = later.created();
+        files.release(later);
+      }
+    }
+    return now - time;
+  }
+
+  /** Returns the start of the next file, or of the one after it if that is damaged. */
+  private @Nullable Checkpoint startBehind(int oldest) {
     Checkpoint next = second;
     if (next == null || next.index() != oldest + 1) {
-      // The next file has no start while a claim in this one is open.
+      // A file has no start while a claim before it is open.
       next = oldest < control.newest() ? files.startOf(oldest + 1) : null;
+      if (next == null && oldest + 1 < control.newest()) {
+        next = files.startOf(oldest + 2);
+      }
       second = next;
     }
-    if (next == null || next.time() >= beforeTime || readers.needsAnyBefore(next.sequence())) {
-      return control.oldestWord() != word;
+    return next;
+  }
+
+  private void requireStartCanCome(int index) {
+    DataFile file = files.tryOpen(index);
+    if (file != null) {
+      boolean damaged = file.checkpoints.isWritten(0) && !file.checkpoints.isWhole(0);
+      files.release(file);
+      if (damaged) {
+        throw new DamagedChannelException(
+            file.path
+                + " has a damaged index, so the file before it cannot be removed. Retain more, with updateRetention().");
+      }
+    }
+  }
+
+  /** Gives the oldest file up, unless somebody is quicker. Returns false if a reader needs it. */
+  private boolean retireUnlessNeeded(long word, Checkpoint next) {
+    if (readers.needsAnyBefore(next.sequence())) {
+      return false;
     }
     syncStartOf(next.index());
-    if (control.tryRetire(word, next)) {
+    if (control.tryRetire(word, next.index())) {
       unlinkRetired();
     }
     return true;
@@ -93,7 +137,7 @@ final class Retention {
   void unlinkRetired() {
     int oldest = control.oldest();
     int first = oldest;
-    while (first > 0 && files.exists(first - 1)) {
+    while (first > 0 && (files.exists(first - 1) || (first > 1 && files.exists(first - 2)))) {
       first--;
     }
     unlink(first, oldest);

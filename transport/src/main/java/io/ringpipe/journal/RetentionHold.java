@@ -14,7 +14,7 @@ final class RetentionHold implements Replicable.Hold {
   RetentionHold(Control control, String name, boolean lossy) {
     this.control = control;
     readers = new NamedReaders(control);
-    slot = readers.hold(name, this::oldest);
+    slot = readers.hold(name, lossy, this::oldest);
     readers.markOpen(slot, lossy);
     control.segment.closeFirst(() -> readers.markClosed(slot));
     control.announceNeeds();

@@ -1,5 +1,6 @@
 package io.ringpipe.journal;
 
+import io.ringpipe.ChannelIoException;
 import io.ringpipe.internal.seat.Seats;
 
 /**
@@ -24,6 +25,11 @@ final class Roller {
    */
   boolean trySeal(DataFile file, int offset, long now) {
     int next = file.index + 1;
+    if (next > Position.LAST_INDEX) {
+      throw new ChannelIoException(
+          control.folder()
+              + " has used up its two billion data files. Go on in a new journal, with a larger capacity.");
+    }
     if (!retention.makeRoomFor(next)) {
       return false;
     }

@@ -1,10 +1,12 @@
 package io.ringpipe.journal;
 
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
 import io.ringpipe.internal.file.Failures;
 import io.ringpipe.internal.file.FolderObject;
 import java.io.IOException;
 import java.nio.file.Files;
-import java.nio.file.attribute.BasicFileAttributes;
+import java.nio.file.Path;
 
 /**
  * Tells one page cache's view of a journal from another's. While it stays the same, every store
@@ -18,24 +20,29 @@ record Stamp(long boot, long file) {
 
   static Stamp current(Control control) {
     try {
-      Object key =
-          Files.readAttributes(
-                  FolderObject.controlFile(control.folder()), BasicFileAttributes.class)
-              .fileKey();
       return new Stamp(
-          control.environment().disk().bootId().map(Stamp::hash).orElse(UNKNOWN_BOOT),
-          hash(String.valueOf(key)));
+          control.environment().disk().bootId().map(Stamp::ofBoot).orElse(UNKNOWN_BOOT),
+          ofFile(FolderObject.controlFile(control.folder())));
     } catch (IOException e) {
       throw Failures.of(control.folder(), e);
     }
   }
 
-  private static long hash(String text) {
+  private static long ofBoot(String bootId) {
     long hash = 0;
-    for (int i = 0; i < text.length(); i++) {
-      hash = Records.mix(hash + text.charAt(i));
+    for (byte character : bootId.strip().getBytes(US_ASCII)) {
+      hash = Records.mix(hash + character);
     }
     return hash | 1;
+  }
+
+  private static long ofFile(Path file) throws IOException {
+    if (!file.getFileSystem().supportedFileAttributeViews().contains("unix")) {
+      return 1;
+    }
+    long device = (Long) Files.getAttribute(file, "unix:dev");
+    long inode = (Long) Files.getAttribute(file, "unix:ino");
+    return Records.mix(Records.mix(device) + inode) | 1;
   }
 
   /** Tells whether nothing can have been lost since a journal got the stored stamp. */

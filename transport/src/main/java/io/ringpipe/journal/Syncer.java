@@ -111,7 +111,8 @@ final class Syncer {
   private void syncSettled() {
     long from = control.synced();
     indexer.advance();
-    long to = indexer.position();
+    Checkpoint end = indexer.checkpoint();
+    long to = end.position();
     if (to <= from) {
       return;
     }
@@ -132,7 +133,7 @@ final class Syncer {
       throw failure(e);
     }
     requireNoFailure();
-    control.noteSynced(to);
+    control.noteSynced(end);
     hasSynced = true;
   }
 

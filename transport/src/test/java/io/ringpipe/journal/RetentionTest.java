@@ -156,6 +156,17 @@ class RetentionTest {
     assertEquals(range(31, 31), sequences(replay(aging)));
   }
 
+  @Test
+  void aClockThatWasOnceFarAheadDoesNotStopExpiry() {
+    Journal aging = Entries.small(sandbox.channel("aging")).retain(Duration.ofHours(1));
+    append(aging, 1, 1);
+    append(hoursLater(aging, 100_000), 2, 2);
+    for (int hour = 1; hour <= 10; hour++) {
+      append(hoursLater(aging, hour), 2 + hour, 2 + hour);
+    }
+    assertEquals(range(11, 12), values(replay(aging)));
+  }
+
   private static Journal hoursLater(Journal journal, int hours) {
     Environment system = Environment.SYSTEM;
     return Environments.in(
