@@ -121,7 +121,7 @@ final class CheckpointTable {
 
   /** Returns the first checkpoint behind an offset. */
   @Nullable Checkpoint firstBehind(int offset) {
-    for (int entry = offset / blockLength; isWritten(entry); entry++) {
+    for (int entry = offset / blockLength; entry < entries; entry++) {
       Checkpoint found = get(entry);
       if (found != null && found.offset() > offset) {
         return found;

@@ -1,5 +1,7 @@
 package io.ringpipe.journal;
 
+import org.jspecify.annotations.Nullable;
+
 /**
  * Finds the first whole record behind damage. A record's check covers its place, so none is faked.
  */
@@ -71,17 +73,41 @@ final class DamageSkipper {
   }
 
   private static void enterLaterFile(DataFiles files, Cursor cursor) {
-    for (int index = cursor.file.index + 1; index <= files.control.newest(); index++) {
+    Cursor later = firstFileBehind(files, cursor.file.index);
+    if (later == null) {
+      throw cursor.damage();
+    }
+    cursor.moveTo(later.file, new Checkpoint(later.position(), later.sequence, later.time));
+  }
+
+  /** Goes to the start of the first later file that is fit to read. */
+  static @Nullable Cursor firstFileBehind(DataFiles files, int damaged) {
+    // By the folder's names, since a damaged control file can claim billions of files.
+    for (int index : files.indexesBehind(damaged)) {
       DataFile later = files.tryOpen(index);
       if (later != null) {
         Checkpoint start = later.checkpoints.get(0);
         if (start != null) {
-          cursor.moveTo(later, start);
-          return;
+          return new Cursor(files, later, start);
         }
         files.release(later);
       }
     }
-    throw cursor.damage();
+    return null;
+  }
+
+  /** Works out the oldest file's first checkpoint, if that is damaged, from the next one. */
+  static Checkpoint startOfOldest(DataFiles files, DataFile file) {
+    int first = file.firstOffset();
+    Checkpoint known = file.checkpoints.firstBehind(first);
+    int bound = known == null ? NOWHERE : known.offset();
+    if (known == null) {
+      known = files.startOf(file.index + 1);
+    }
+    long sequence =
+        known == null
+            ? files.control.fallbackSequence()
+            : Math.max(1, known.sequence() - countMessages(file, first, bound));
+    return new Checkpoint(Position.of(file.index, first), sequence, 0);
   }
 }

@@ -54,6 +54,16 @@ final class DataFiles implements AutoCloseable {
     return pathOf(index).toFile().exists();
   }
 
+  /** Lists the later files that are in the folder, in order. */
+  int[] indexesBehind(int index) {
+    return FolderObject.dataFiles(control.folder()).stream()
+        .mapToLong(file -> Long.parseLong(String.valueOf(file.getFileName()), 0, 10, 10))
+        .filter(found -> found > index && found < Integer.MAX_VALUE)
+        .mapToInt(found -> (int) found)
+        .sorted()
+        .toArray();
+  }
+
   /** Opens a file, or returns null if retention has given it up, or it is missing or not whole. */
   synchronized @Nullable DataFile tryOpen(int index) {
     if (closed) {
@@ -212,8 +222,15 @@ final class DataFiles implements AutoCloseable {
   /** Reports a file that should be there, and that {@link #tryOpen} refused. */
   RingpipeException missing(int index) {
     control.segment.file().requireStillAtPath();
+    String loss =
+        index == control.oldest()
+            ? ", from sequence number " + control.fallbackSequence() + " on"
+            : "";
     return new DamagedChannelException(
-        pathOf(index) + " is missing, cut short or of another journal. Restore it from a copy.");
+        pathOf(index)
+            + " is missing, cut short or of another journal"
+            + loss
+            + ". Restore it from a copy.");
   }
 
   @Override

@@ -50,13 +50,18 @@ final class ReadingEnd implements JournalReader, ReceivingEnd {
   static ReadingEnd unnamed(Control control, ReaderOptions options) {
     DataFiles files = filesOf(control);
     Trust trust = control.segment.file().isWritable() ? Trust.WHOLE : Trust.of(control);
-    Cursor cursor = options.start().seek(new Seeker(files, trust), files);
-    return new ReadingEnd(files, cursor, cursor.sequence, NamedReaders.NONE, options, trust);
+    Cursor cursor = options.start().seek(new Seeker(files, trust, options.skipsDamage()), files);
+    // If the oldest file was passed as damaged, its messages count as lost.
+    long next =
+        options.start().equals(Start.OLDEST) && cursor.file.index > control.oldest()
+            ? Math.min(control.fallbackSequence(), cursor.sequence)
+            : cursor.sequence;
+    return new ReadingEnd(files, cursor, next, NamedReaders.NONE, options, trust);
   }
 
   static ReadingEnd named(Control control, String name, ReaderOptions options) {
     DataFiles files = filesOf(control);
-    Seeker seeker = new Seeker(files, Trust.WHOLE);
+    Seeker seeker = new Seeker(files, Trust.WHOLE, options.skipsDamage());
     NamedReaders readers = new NamedReaders(control);
     int slot =
         readers.hold(
@@ -73,7 +78,7 @@ final class ReadingEnd implements JournalReader, ReceivingEnd {
     // A power loss must not forget the name, or that its place is moving.
     control.sync();
     long next = readers.next(slot);
-    Cursor cursor = seeker.toSequence(next);
+    Cursor cursor = seeker.resumeAt(next);
     if (cursor.sequence < next) {
       throw control.segment.damaged(
           "its reader \""

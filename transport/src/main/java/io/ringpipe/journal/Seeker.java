@@ -1,5 +1,6 @@
 package io.ringpipe.journal;
 
+import io.ringpipe.RingpipeException;
 import java.util.function.Predicate;
 
 /**
@@ -11,13 +12,25 @@ final class Seeker {
   private final Control control;
   private final Trust trust;
 
+  /** Whether a damaged oldest file, or a damaged place to resume at, is passed. */
+  private final boolean skipsDamage;
+
   Seeker(DataFiles files, Trust trust) {
+    this(files, trust, false);
+  }
+
+  Seeker(DataFiles files, Trust trust, boolean skipsDamage) {
+    this.skipsDamage = skipsDamage;
     this.files = files;
     control = files.control;
     this.trust = trust;
   }
 
   static Cursor oldest(DataFiles files) {
+    return oldest(files, false);
+  }
+
+  private static Cursor oldest(DataFiles files, boolean skipsDamage) {
     while (true) {
       int oldest = files.control.oldest();
       DataFile file = files.tryOpen(oldest);
@@ -25,11 +38,18 @@ final class Seeker {
       if (file != null && start != null) {
         return new Cursor(files, file, start);
       }
+      if (file != null && file.checkpoints.isWritten(0)) {
+        return new Cursor(files, file, DamageSkipper.startOfOldest(files, file));
+      }
       if (file != null) {
         files.release(file);
       }
       if (files.control.oldest() == oldest) {
-        throw files.missing(oldest);
+        Cursor later = skipsDamage ? DamageSkipper.firstFileBehind(files, oldest) : null;
+        if (later == null) {
+          throw files.missing(oldest);
+        }
+        return later;
       }
     }
   }
@@ -38,6 +58,34 @@ final class Seeker {
   Cursor toSequence(long sequence) {
     Cursor cursor = lastCheckpoint(checkpoint -> checkpoint.sequence() <= sequence);
     while (cursor.sequence < sequence && step(cursor, Long.MAX_VALUE)) {}
+    return cursor;
+  }
+
+  /** Goes to a named reader's place, and reports damage that has taken that place. */
+  Cursor resumeAt(long sequence) {
+    Cursor cursor = toSequence(sequence);
+    if (cursor.sequence > sequence && !skipsDamage) {
+      Cursor again = lastCheckpoint(checkpoint -> checkpoint.sequence() <= sequence);
+      RingpipeException damage = null;
+      // Retention has done it if there is nothing to walk.
+      while (again.sequence < sequence) {
+        again.probes = true;
+        long header = again.nextMessage();
+        if (header == Cursor.NOTHING) {
+          break;
+        } else if (header == Cursor.DAMAGE) {
+          damage = again.damage();
+          DamageSkipper.skip(files, again);
+        } else {
+          damage = null;
+          again.passMessage(header);
+        }
+      }
+      again.release();
+      if (damage != null) {
+        throw damage;
+      }
+    }
     return cursor;
   }
 
@@ -85,11 +133,12 @@ final class Seeker {
   }
 
   private Cursor lastFile(Predicate<Checkpoint> test) {
+    int lastUsable = Integer.MAX_VALUE;
     while (true) {
       int oldest = control.oldest();
       Checkpoint best = null;
       // The newest is tried first, since most seeks are to the end.
-      for (int low = oldest + 1, high = control.newest(), middle = high;
+      for (int low = oldest + 1, high = Math.min(lastUsable, control.newest()), middle = high;
           low <= high;
           middle = (low + high) >>> 1) {
         Checkpoint start = files.startOf(middle);
@@ -104,14 +153,15 @@ final class Seeker {
         continue;
       }
       if (best == null) {
-        return oldest(files);
+        return oldest(files, skipsDamage);
       }
       DataFile file = files.tryOpen(best.index());
       if (file != null) {
         return new Cursor(files, file, best);
       }
       if (control.oldest() == oldest) {
-        throw files.missing(best.index());
+        // It is damaged. A walk from an earlier file comes to that, and knows the number.
+        lastUsable = best.index() - 1;
       }
     }
   }
