@@ -2,6 +2,11 @@ package io.ringpipe.bench.lane;
 
 import static java.util.Objects.requireNonNull;
 
+import io.ringpipe.MessageHandler;
+import io.ringpipe.bench.scenario.Measure;
+import io.ringpipe.bench.scenario.Setup;
+import java.util.concurrent.TimeUnit;
+import net.openhft.chronicle.queue.impl.single.SingleChronicleQueueBuilder;
 import io.ringpipe.bench.message.Source;
 import io.ringpipe.bench.message.Verifier;
 import io.ringpipe.bench.scenario.Family;
@@ -19,44 +24,76 @@ import org.agrona.concurrent.UnsafeBuffer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Chronicle Queue in shared memory, written as raw bytes and read in place. It keeps all that it is
- * given, so each round has a new queue and ends early when that has grown to its budget.
+ * Chronicle Queue, written as raw bytes and read in place. It keeps all that it is given, so each
+ * round has a new queue and ends early when that has grown to its budget. Only latency across rolls
+ * is measured on one lasting queue.
+ *
+ * <p>Its makers advise a pretoucher on a spare core, but {@code pretouch()} does nothing in the
+ * open-source edition. The pretouched variant does that work itself before the clock starts.
  */
-final class ChronicleLane extends Lane {
-  private static final long BUDGET_BYTES = 256 << 20;
+final class ChronicleLane extends Lane implements Store {
+  static final long BUDGET_BYTES = 256 << 20;
+  static final int WARM_UP_FACTOR = 6;
 
+  private static final int PAGE_BYTES = 4096;
+
+  /** What Chronicle adds to a message: a header, and at most its share of the index. */
+  private static final int OVERHEAD_BYTES = 8;
+
+  private final boolean pretouched;
   private @Nullable Appender appender;
   private @Nullable Tailer tailer;
+  private @Nullable Link out;
+  private @Nullable Link in;
   private int round;
 
-  ChronicleLane() {
-    super("chronicle-queue", false, Family.PIPE, Family.QUEUE, Family.FAN_OUT);
+  ChronicleLane(boolean pretouched) {
+    super(
+        pretouched ? "chronicle-queue/pretouched" : "chronicle-queue",
+        false,
+        Family.PIPE,
+        Family.QUEUE,
+        Family.FAN_OUT,
+        Family.JOURNAL);
+    this.pretouched = pretouched;
   }
 
   @Override
   public int warmUpFactor() {
-    return 6;
+    return WARM_UP_FACTOR;
   }
 
   @Override
   public Optional<String> obstacle(Scenario scenario) {
-    return new Obstacles(scenario).noWorkSharing().noBlocking().noLaps().noClaims().first();
+    return new Obstacles(scenario)
+        .noWorkSharing()
+        .noBlocking()
+        .noLaps()
+        .noClaims()
+        .when(scenario.measure() == Measure.JOURNAL_SEEK_TIME, "its records have no time")
+        .when(scenario.measure() == Measure.JOURNAL_LONG_RUN, "no retention")
+        .first();
   }
 
   @Override
   public boolean routine(Scenario scenario) {
-    return scenario.isPrimary() && scenario.topology().isPair();
+    if (scenario.measure().isOfJournal()) {
+      return !pretouched || !scenario.measure().readsHistory();
+    }
+    return !pretouched && scenario.isPrimary() && scenario.topology().isPair();
   }
 
   @Override
   public Outlet sender(Link link) {
-    appender = new Appender(link);
+    out = link;
+    appender = new Appender();
     return appender;
   }
 
   @Override
   public Inlet receiver(Link link, Verifier verifier) {
-    tailer = new Tailer(link, verifier);
+    in = link;
+    tailer = new Tailer(verifier::onMessage);
     return tailer;
   }
 
@@ -64,51 +101,102 @@ final class ChronicleLane extends Lane {
   public void resume() {
     round++;
     if (appender != null) {
-      appender.open(round);
+      resume(appender, requireNonNull(out));
     }
-    if (tailer != null) {
-      tailer.open(round);
+    if (tailer != null && (round == 1 || !lasts(requireNonNull(in)))) {
+      Link link = requireNonNull(in);
+      ExcerptTailer opened = tailer.open(describe(link).build());
+      for (int sender = 0; sender < link.setup().topology().senders(); sender++) {
+        Link.await(() -> opened.readText() != null);
+      }
+    }
+  }
+
+  private void resume(Appender writing, Link link) {
+    Setup setup = link.setup();
+    if (round == 1 || !lasts(link)) {
+      if (link.index() == 0) {
+        IoUtil.delete(link.folderOf(round - 1).toFile(), false);
+      }
+      SingleChronicleQueueBuilder builder = describe(link);
+      if (lasts(link)) {
+        // It rolls by the day, so its clock gains a day where a journal would begin a file.
+        long perFile = JournalLane.messagesPerFile(setup);
+        builder.timeProvider(
+            () -> System.currentTimeMillis() + TimeUnit.DAYS.toMillis(writing.sent / perFile));
+      }
+      // A first excerpt has both sides create and map the file before the clock starts.
+      writing.open(builder.build()).writeText("start");
+    }
+    writing.budget = BUDGET_BYTES / setup.topology().senders();
+    if (pretouched) {
+      long length = setup.size().max();
+      long messages = lasts(link) ? JournalLane.messagesPerFile(setup) : BUDGET_BYTES / length;
+      writing.pretouch(messages * (length + OVERHEAD_BYTES));
     }
   }
 
   @Override
   public void pause() {
-    if (appender != null) {
-      requireNonNull(appender.queue).close();
+    if (appender != null && !lasts(requireNonNull(out))) {
+      appender.detach();
     }
-    if (tailer != null) {
-      requireNonNull(tailer.queue).close();
+    if (tailer != null && !lasts(requireNonNull(in))) {
+      tailer.detach();
     }
   }
 
-  private static Path folder(Link link, int round) {
-    return Path.of(link.path() + "-" + round);
+  private static boolean lasts(Link link) {
+    return link.setup().use() == Setup.Use.ROLL;
   }
 
-  private static ChronicleQueue openQueue(Link link, int round) {
-    return ChronicleQueue.singleBuilder(folder(link, round)).checkInterrupts(false).build();
+  private SingleChronicleQueueBuilder describe(Link link) {
+    SingleChronicleQueueBuilder builder = describe(link.folderOf(round));
+    // One block holds a whole turn, so that no mapping is made or dropped in the timed part.
+    return pretouched && !lasts(link) ? builder.blockSize(2 * BUDGET_BYTES) : builder;
+  }
+
+  private static SingleChronicleQueueBuilder describe(Path folder) {
+    return ChronicleQueue.singleBuilder(folder).checkInterrupts(false);
+  }
+
+  @Override
+  public Outlet append(Path folder) {
+    Appender opened = new Appender();
+    opened.open(describe(folder).build());
+    return opened;
+  }
+
+  @Override
+  public Reader read(Path folder, From from, long key, MessageHandler handler) {
+    Tailer opened = new Tailer(handler);
+    ExcerptTailer excerpts = opened.open(describe(folder).build());
+    if (from == From.TIME || (from == From.NUMBER && !excerpts.moveToIndex(key))) {
+      throw new IllegalArgumentException("cannot start at the " + from + " " + key);
+    }
+    return opened;
   }
 
   private static final class Appender implements Outlet {
     private final PointerBytesStore message = new PointerBytesStore();
-    private final Link link;
     private @Nullable ChronicleQueue queue;
     private @Nullable ExcerptAppender excerpts;
     private long budget;
+    private long sent;
 
-    Appender(Link link) {
-      this.link = link;
+    ExcerptAppender open(ChronicleQueue opened) {
+      queue = opened;
+      excerpts = opened.createAppender();
+      return excerpts;
     }
 
-    void open(int round) {
-      if (link.index() == 0) {
-        IoUtil.delete(folder(link, round - 1).toFile(), false);
+    /** Takes a write fault on each page ahead, and changes none. */
+    void pretouch(long length) {
+      Bytes<?> bytes = requireNonNull(requireNonNull(excerpts).wire()).bytes();
+      long start = bytes.writePosition() & -PAGE_BYTES;
+      for (long offset = PAGE_BYTES; offset <= length; offset += PAGE_BYTES) {
+        bytes.compareAndSwapInt(start + offset, 0, 0);
       }
-      queue = openQueue(link, round);
-      excerpts = queue.createAppender();
-      // A first excerpt has both sides create and map the file before the clock starts.
-      excerpts.writeText("start");
-      budget = BUDGET_BYTES / link.setup().topology().senders();
     }
 
     @Override
@@ -116,6 +204,7 @@ final class ChronicleLane extends Lane {
       message.set(source.buffer().addressOffset() + source.offset(), source.length());
       requireNonNull(excerpts).writeBytes(message);
       budget -= source.length();
+      sent++;
       return true;
     }
 
@@ -128,27 +217,27 @@ final class ChronicleLane extends Lane {
     public void abandon(int length) {
       requireNonNull(requireNonNull(excerpts).writingDocument().wire()).bytes().writeSkip(length);
     }
+
+    @Override
+    public void detach() {
+      requireNonNull(queue).close();
+    }
   }
 
-  private static final class Tailer implements Inlet {
+  private static final class Tailer implements Reader {
     private final UnsafeBuffer view = new UnsafeBuffer(0, 0);
-    private final Link link;
-    private final Verifier verifier;
+    private final MessageHandler handler;
     private @Nullable ChronicleQueue queue;
     private @Nullable ExcerptTailer excerpts;
 
-    Tailer(Link link, Verifier verifier) {
-      this.link = link;
-      this.verifier = verifier;
+    Tailer(MessageHandler handler) {
+      this.handler = handler;
     }
 
-    void open(int round) {
-      queue = openQueue(link, round);
-      ExcerptTailer opened = queue.createTailer();
-      for (int sender = 0; sender < link.setup().topology().senders(); sender++) {
-        Link.await(() -> opened.readText() != null);
-      }
-      excerpts = opened;
+    ExcerptTailer open(ChronicleQueue opened) {
+      queue = opened;
+      excerpts = opened.createTailer();
+      return excerpts;
     }
 
     @Override
@@ -161,10 +250,25 @@ final class ChronicleLane extends Lane {
           Bytes<?> bytes = requireNonNull(document.wire()).bytes();
           int length = (int) bytes.readRemaining();
           view.wrap(bytes.addressForRead(bytes.readPosition(), length), length);
-          verifier.onMessage(view, 0, length);
+          handler.onMessage(view, 0, length);
         }
       }
       return limit;
+    }
+
+    @Override
+    public long number() {
+      return requireNonNull(excerpts).lastReadIndex();
+    }
+
+    @Override
+    public long timeNanos() {
+      return 0;
+    }
+
+    @Override
+    public void detach() {
+      requireNonNull(queue).close();
     }
   }
 }

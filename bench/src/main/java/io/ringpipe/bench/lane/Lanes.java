@@ -33,7 +33,10 @@ public final class Lanes {
       }
     }
     lanes.add(new AgronaBroadcastLane());
-    lanes.add(new ChronicleLane());
+    lanes.add(new JournalLane(false));
+    lanes.add(new JournalLane(true));
+    lanes.add(new ChronicleLane(false));
+    lanes.add(new ChronicleLane(true));
     lanes.add(new JeroMqLane());
     lanes.add(new SocketLane(true));
     lanes.add(new SocketLane(false));

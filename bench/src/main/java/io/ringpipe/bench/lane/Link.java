@@ -36,6 +36,11 @@ public record Link(Path path, boolean reply, int index, Setup setup) {
     }
   }
 
+  /** Where a lane that keeps its messages puts those of a round. */
+  Path folderOf(int round) {
+    return Path.of(path + "-" + round);
+  }
+
   /** Tells the senders where this receiver listens. */
   void announce(String address) throws IOException {
     Path draft = Files.writeString(Path.of(path + ".draft" + index), address);

@@ -75,7 +75,7 @@ final class RingpipeLane extends Lane {
     return (switch (form.family) {
           case PIPE -> obstacles.oneReceiver();
           case QUEUE -> obstacles.when(scenario.topology().fanOut(), "one receiver for a message");
-          case FAN_OUT, LOSSY -> obstacles.noWorkSharing();
+          case FAN_OUT, LOSSY, JOURNAL -> obstacles.noWorkSharing();
         })
         .first();
   }

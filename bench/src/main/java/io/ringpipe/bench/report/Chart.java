@@ -8,7 +8,7 @@ import java.util.Locale;
 
 /** A bar chart of one scenario's main figure: the median, with a whisker over the rounds' range. */
 final class Chart {
-  private static final int WIDTH = 860;
+  static final int WIDTH = 860;
   private static final int LEFT = 310;
   private static final int BARS = 450;
   private static final int TOP = 68;
@@ -31,12 +31,12 @@ final class Chart {
         outcome.rows().stream().filter(row -> row.status() == Row.Status.JAMMED).toList();
     double full = fullScale(bars, metric);
 
-    int height = TOP + PITCH * (bars.size() + jammed.size()) + 12;
+    int height = height(bars.size() + jammed.size());
     StringBuilder svg = new StringBuilder();
     add(svg, "<svg xmlns='http://www.w3.org/2000/svg' width='%d' height='%d'", WIDTH, height);
     add(svg, " viewBox='0 0 %d %d' font-family='sans-serif' font-size='13'>", WIDTH, height);
     add(svg, "<rect width='%d' height='%d' fill='white'/>", WIDTH, height);
-    add(svg, "<text x='16' y='28' font-size='17' font-weight='bold'>%s</text>", outcome.title());
+    add(svg, "<text x='16' y='28' font-size='15' font-weight='bold'>%s</text>", outcome.title());
     add(
         svg,
         "<text x='16' y='49' fill='#555555'>%s, %s is better. Median and range of the rounds."
@@ -69,9 +69,13 @@ final class Chart {
     return svg.append("</svg>\n").toString();
   }
 
+  static int height(int bars) {
+    return TOP + PITCH * bars + 12;
+  }
+
   private static double fullScale(List<Bar> bars, Metric metric) {
     double best = bars.stream().mapToDouble(bar -> bar.spread().median()).min().orElse(0);
-    double reach = metric == Metric.P50 ? MAX_STRETCH * best : Double.MAX_VALUE;
+    double reach = metric == Metric.P50 || metric == Metric.P999 ? MAX_STRETCH * best : Double.MAX_VALUE;
     return bars.stream()
         .filter(bar -> bar.spread().median() <= reach)
         .mapToDouble(bar -> Math.min(bar.spread().max(), reach) * 1.05)

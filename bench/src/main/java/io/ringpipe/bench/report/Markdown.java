@@ -34,13 +34,20 @@ public final class Markdown {
     text.append(
         "- Started %s and took %d s, in turns of %d ms%n"
             .formatted(report.started(), report.seconds(), report.turnMs()));
+    if (report.diskFileSystem() != null) {
+      text.append("- Disk: " + report.diskFileSystem() + ", through the page cache\n");
+    }
     report
         .flagsByJdk()
         .forEach(
             (jdk, flags) -> text.append("- JDK " + jdk + ": `" + String.join(" ", flags) + "`\n"));
     text.append("\nFigures are medians over the rounds, with the least and greatest in brackets.\n")
-        .append("Rates count messages delivered, over all receivers.\n\n")
-        .append(targets(report.outcomes()));
+        .append("Rates count messages delivered, over all receivers.\n\n");
+    for (Headline headline : Headline.of(report.outcomes())) {
+      text.append("## " + headline.title() + "\n\n" + grid(headline.table()))
+          .append("\n![" + headline.title() + "](" + headline.chartFile() + ")\n\n");
+    }
+    text.append(targets(report.outcomes()));
     for (Outcome outcome : report.outcomes()) {
       text.append("\n## ").append(outcome.title()).append("\n\n").append(table(outcome));
       for (Outcome part : outcome.byPlacement()) {

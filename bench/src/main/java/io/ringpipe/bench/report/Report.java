@@ -7,6 +7,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** A whole run. Its JSON form holds every round, so that any summary can be worked out again. */
 public record Report(
@@ -16,6 +17,7 @@ public record Report(
     Map<String, List<String>> flagsByJdk,
     int turnMs,
     boolean oneJvm,
+    @Nullable String diskFileSystem,
     List<Outcome> outcomes) {
 
   /** The hardware and operating system. */
@@ -34,12 +36,15 @@ public record Report(
     return failures;
   }
 
-  /** Writes results.json, results.md and a chart for each scenario. */
+  /** Writes results.json, results.md a chart for each scenario, and the headline charts. */
   public void write(Path folder) throws IOException {
     Files.writeString(
         folder.resolve("results.json"),
         new GsonBuilder().setPrettyPrinting().disableHtmlEscaping().create().toJson(this) + "\n");
     Files.writeString(folder.resolve("results.md"), Markdown.document(this));
+    for (Headline headline : Headline.of(outcomes)) {
+      Files.writeString(folder.resolve(headline.chartFile()), headline.chart());
+    }
     for (Outcome outcome : outcomes) {
       for (Outcome part : outcome.byPlacement()) {
         if (part.hasFigures()) {

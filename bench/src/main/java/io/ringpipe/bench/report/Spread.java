@@ -18,6 +18,9 @@ public record Spread(double median, double min, double max) {
 
   /** About three significant digits, and never a zero for what is not zero. */
   static String format(double value) {
+    if (value < 0) {
+      return "-" + format(-value);
+    }
     if (value == 0 || value >= 100) {
       return String.format(Locale.ROOT, "%,.0f", value);
     }

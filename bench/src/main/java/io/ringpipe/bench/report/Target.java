@@ -22,6 +22,7 @@ record Target(
   static final String RING = "ringpipe-ring";
   static final String BROADCAST = "ringpipe-broadcast";
   static final String SERVICE = "ringpipe-service";
+  static final String JOURNAL = "ringpipe-journal";
   static final String LOSSY = "ringpipe-broadcast-lossy";
 
   /** What a figure is divided by. */
@@ -32,6 +33,7 @@ record Target(
     TWO_PIPES("a round trip over two pipes"),
     GRPC("gRPC's best"),
     AERON("Aeron's best"),
+    PLAIN_CHRONICLE("that of Chronicle Queue, not pretouched"),
     BASELINE("its own baseline"),
     NOTHING("");
 
@@ -96,6 +98,31 @@ record Target(
     all.add(new Target(SERVICE, small(Measure.CALL_THREADS), Metric.RATE, Against.GRPC, 10));
     all.add(new Target(SERVICE, small(Measure.CALL_PIPELINE), Metric.RATE, Against.AERON, 1));
     all.add(new Target(SERVICE, small(Measure.CALL_CLIENTS), Metric.COST, Against.BASELINE, 1.3));
+    all.addAll(ofJournal());
+    return all;
+  }
+
+  private static List<Target> ofJournal() {
+    List<Target> all = new ArrayList<>();
+    Predicate<Outcome> medium = any(Measure.JOURNAL_APPEND).and(shaped("1:1", "256"));
+    Predicate<Outcome> two = any(Measure.JOURNAL_APPENDERS).and(shaped("2:1", "32"));
+    for (Against peer : List.of(Against.BEST_PEER, Against.PLAIN_CHRONICLE)) {
+      all.add(new Target(JOURNAL, small(Measure.JOURNAL_APPEND), Metric.RATE, peer, 3));
+      all.add(new Target(JOURNAL, medium, Metric.RATE, peer, 2));
+      all.add(new Target(JOURNAL, two, Metric.RATE, peer, 3));
+      all.add(new Target(JOURNAL, small(Measure.JOURNAL_LATENCY), Metric.P999, peer, 0.5));
+    }
+    all.add(toPeer(JOURNAL, small(Measure.JOURNAL_REPLAY), Metric.RATE, 5));
+    for (Measure opening :
+        List.of(Measure.JOURNAL_OPEN, Measure.JOURNAL_SEEK, Measure.JOURNAL_SEEK_TIME)) {
+      all.add(new Target(JOURNAL, small(opening), Metric.OPENING, Against.BASELINE, 1.3));
+    }
+    // Flat is what the soak allows a JVM, for each of the two.
+    Predicate<Outcome> longRun = any(Measure.JOURNAL_LONG_RUN);
+    all.add(new Target(JOURNAL, longRun, Metric.DESCRIPTORS_GAINED, Against.NOTHING, 2));
+    all.add(new Target(JOURNAL, longRun, Metric.MAPPINGS_GAINED, Against.NOTHING, 2));
+    all.add(new Target(JOURNAL, longRun, Metric.HEAP_GAINED, Against.NOTHING, 512));
+    all.add(new Target(JOURNAL, longRun, Metric.RESIDENT_GAINED, Against.NOTHING, 8192));
     return all;
   }
 
@@ -137,6 +164,7 @@ record Target(
       case TWO_PIPES -> outcome.toBestNamed(row, metric, PIPE);
       case GRPC -> outcome.toBestNamed(row, metric, "grpc-");
       case AERON -> outcome.toBestNamed(row, metric, "aeron-");
+      case PLAIN_CHRONICLE -> outcome.ratio(row, metric, List.of("chronicle-queue"));
       case BASELINE -> outcome.toBaseline(row, metric);
       case NOTHING -> row.spread(metric);
     };

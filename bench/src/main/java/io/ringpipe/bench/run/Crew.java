@@ -13,7 +13,10 @@ import java.io.BufferedReader;
 import java.io.File;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.stream.Stream;
+import io.ringpipe.bench.worker.Holdings;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -35,30 +38,39 @@ final class Crew implements AutoCloseable {
   private final Workspace workspace;
   private final Setup setup;
   private final Path folder;
+  private final Path files;
   private final Scoreboard scoreboard;
 
   Crew(Workspace workspace, Setup setup) throws IOException, InterruptedException {
     this.workspace = workspace;
     this.setup = setup;
     folder = workspace.newFolder();
+    files = setup.onDisk() ? workspace.newFolderOnDisk() : folder;
+    if (setup.onDisk()) {
+      Files.createSymbolicLink(folder.resolve(WorkerMain.DISK), files);
+    }
     scoreboard = new Scoreboard(folder);
   }
 
   void start(Jdk jdk, Settings settings) throws IOException, InterruptedException {
     int ends = setup.topology().ends();
-    boolean crowded = settings.crowded(ends);
+    boolean crowded = settings.crowded(setup.busyEnds());
     boolean pinned = !crowded && !settings.cpus().isEmpty() && Lanes.named(setup.lane()).pinned();
     String cpus = settings.cpus().stream().map(String::valueOf).collect(Collectors.joining(","));
     for (int jvm = 0; jvm < (setup.oneJvm() ? 1 : ends); jvm++) {
       List<String> command = new ArrayList<>();
       if (!settings.cpus().isEmpty()) {
         boolean oneCpu = pinned && !setup.oneJvm();
-        command.addAll(List.of("taskset", "-c", oneCpu ? "" + settings.cpus().get(jvm) : cpus));
+        command.addAll(List.of("taskset", "-c", oneCpu ? "" + settings.cpus().get(jvm % settings.cpus().size()) : cpus));
       }
       command.add(jdk.java().toString());
       command.addAll(jdk.flags());
       command.add("-Dagrona.disable.bounds.checks=" + !setup.boundsChecks());
       command.add("-Djava.io.tmpdir=" + workspace.temporary());
+      if (setup.use() == Setup.Use.RETAIN) {
+        // Otherwise the heap's first use would count as growth.
+        command.add("-XX:+AlwaysPreTouch");
+      }
       command.addAll(settings.extraFlags());
       command.addAll(List.of("-cp", classPath(settings)));
       command.addAll(List.of(WorkerMain.class.getName(), folder.toString(), "" + crowded));
@@ -99,6 +111,18 @@ final class Crew implements AutoCloseable {
   /** Says when each message of the next paced turn is due. */
   void schedule(long[] dueNs) throws IOException {
     Schedule.write(folder, dueNs);
+  }
+
+  /** What a sender and a receiver hold between them. */
+  Holdings holdings() throws IOException, InterruptedException {
+    all(Order.LIST_HOLDINGS, 0, 0);
+    return Holdings.read(folder, true).plus(Holdings.read(folder, false));
+  }
+
+  long storedBytes() throws IOException {
+    try (Stream<Path> all = Files.walk(files)) {
+      return all.filter(Files::isRegularFile).mapToLong(file -> file.toFile().length()).sum();
+    }
   }
 
   Tally one(int member, Order order, long durationNs) throws IOException, InterruptedException {
@@ -149,6 +173,7 @@ final class Crew implements AutoCloseable {
   public void close() {
     jvms.forEach(Process::destroyForcibly);
     jvms.forEach(jvm -> jvm.onExit().join());
+    workspace.remove(files);
     workspace.remove(folder);
   }
 

@@ -7,6 +7,7 @@ import io.ringpipe.bench.scenario.Size;
 import io.ringpipe.bench.scenario.Topology;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Stream;
 
 /** The values of each parameter to measure with. A measure takes those that concern it. */
 record Grid(
@@ -17,6 +18,7 @@ record Grid(
     List<Integer> inFlight) {
   private static final int MAX_IN_FLIGHT = 1024;
   private static final int PIPELINED_CALLS = 16;
+  private static final long JOURNAL_PER_SECOND = 100_000;
   private static final long MAX_PER_SECOND = 100_000_000;
 
   /** Leaves each parameter at its measure's usual values. */
@@ -37,6 +39,9 @@ record Grid(
   }
 
   List<Scenario> scenarios(Measure measure) {
+    if (measure.isOfJournal()) {
+      return journalScenarios(measure);
+    }
     List<Scenario> all = new ArrayList<>();
     List<Topology> shapes = orElse(topologies, "1:1").stream().map(Topology::parse).toList();
     for (Topology topology : measure == Measure.RATE ? shapes : List.of(Topology.PAIR)) {
@@ -64,11 +69,21 @@ record Grid(
     return all;
   }
 
+  private List<Scenario> journalScenarios(Measure measure) {
+    Topology topology = Topology.parse(measure == Measure.JOURNAL_APPENDERS ? "2:1" : "1:1");
+    long pace = measure == Measure.JOURNAL_LATENCY ? JOURNAL_PER_SECOND : 0;
+    return sizes(measure).stream()
+        .map(size -> new Scenario(measure, topology, size, pace, false))
+        .flatMap(onTmpfs -> Stream.of(onTmpfs, onTmpfs.movedToDisk()))
+        .toList();
+  }
+
   private List<Size> sizes(Measure measure) {
-    List<Size> given = orElse(sizes, "32").stream().map(Size::parse).toList();
+    List<String> named = measure == Measure.JOURNAL_APPEND ? orElse(sizes, "32", "256") : orElse(sizes, "32");
+ List<Size> given = named.stream().map(Size::parse).toList();
     for (Size size : given) {
       // Longer messages would not fit the channels in the numbers that these measures need.
-      if ((measure.scales() || measure.calls() || measure == Measure.IN_FLIGHT)
+      if ((measure.scales() || measure.calls() || measure.isOfJournal() || measure == Measure.IN_FLIGHT)
           && size.max() > 1024) {
         throw new IllegalArgumentException(measure + " takes sizes up to 1k, not " + size);
       }

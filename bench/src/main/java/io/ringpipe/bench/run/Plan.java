@@ -3,6 +3,7 @@ package io.ringpipe.bench.run;
 import io.ringpipe.bench.lane.CallLane;
 import io.ringpipe.bench.lane.Lane;
 import io.ringpipe.bench.lane.Lanes;
+import io.ringpipe.bench.lane.Store;
 import io.ringpipe.bench.scenario.Family;
 import io.ringpipe.bench.scenario.Measure;
 import io.ringpipe.bench.scenario.Scenario;
@@ -59,7 +60,11 @@ enum Plan {
 
   /** Whether a lane's name fits a pattern in which * stands for anything. */
   static boolean matches(String pattern, Lane lane) {
-    return lane.name().matches(Pattern.quote(pattern).replace("*", "\\E.*\\Q"));
+    return matches(pattern, lane.name());
+  }
+
+  static boolean matches(String pattern, String name) {
+    return name.matches(Pattern.quote(pattern).replace("*", "\\E.*\\Q"));
   }
 
   private static boolean matchesAny(Lane lane, String... patterns) {
@@ -71,6 +76,13 @@ enum Plan {
   }
 
   private static boolean belongs(Lane lane, Scenario scenario) {
+    if (scenario.measure().isOfJournal()) {
+      // Pretouching changes nothing about what the plain lane cannot do.
+      return lane instanceof Store && !(matches("*/pretouched", lane) && lane.obstacle(scenario).isPresent());
+    }
+    if (matchesAny(lane, "ringpipe-journal*", "*/pretouched")) {
+      return false;
+    }
     if (lane instanceof CallLane) {
       return lane.obstacle(scenario).isEmpty();
     }

@@ -15,6 +15,12 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Comparator;
+import java.util.EnumSet;
+import java.util.Iterator;
+import java.util.Locale;
+import java.util.Set;
+import java.util.stream.Stream;
 import java.util.Map;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
@@ -49,8 +55,9 @@ public final class RunCommand implements Callable<Integer> {
       names = "--measures",
       split = ",",
       paramLabel = "NAME",
-      description = "${COMPLETION-CANDIDATES}. Default: rate.")
-  private List<Measure> measures = new ArrayList<>();
+      completionCandidates = MeasureNames.class,
+      description = "${COMPLETION-CANDIDATES}; * matches anything. Default: rate.")
+  private List<String> measures = new ArrayList<>();
 
   @Option(
       names = "--sizes",
@@ -93,6 +100,19 @@ public final class RunCommand implements Callable<Integer> {
       paramLabel = "FILE",
       description = "ITCH 5.0, for its timing. Default: a generated day.")
   private @Nullable Path itchFile;
+
+  @Option(
+      names = "--storage",
+      split = ",",
+      paramLabel = "tmpfs|disk",
+      description = "Where journals lie. Default: both.")
+  private Set<Storage> storage = EnumSet.allOf(Storage.class);
+
+  @Option(
+      names = "--disk",
+      paramLabel = "FOLDER",
+      description = "For the journals on disk; needs 2 GiB. Default: java.io.tmpdir.")
+  private Path disk = Path.of(System.getProperty("java.io.tmpdir"));
 
   @Option(
       names = "--bounds-checks",
@@ -146,6 +166,19 @@ public final class RunCommand implements Callable<Integer> {
     OFF
   }
 
+  private enum Storage {
+    TMPFS,
+    DISK
+  }
+
+  /** For the help. */
+  static final class MeasureNames implements Iterable<String> {
+    @Override
+    public Iterator<String> iterator() {
+      return Stream.of(Measure.values()).map(Measure::toString).iterator();
+    }
+  }
+
   @Override
   public Integer call() throws IOException {
     if (list) {
@@ -161,6 +194,9 @@ public final class RunCommand implements Callable<Integer> {
       }
       settings = settings();
       scenarios = scenarios();
+      if (scenarios.stream().anyMatch(Scenario::onDisk)) {
+        requireDisk();
+      }
     } catch (IllegalArgumentException wrong) {
       System.err.println(wrong.getMessage());
       return ExitCode.USAGE;
@@ -184,7 +220,7 @@ public final class RunCommand implements Callable<Integer> {
     Progress progress = new Progress(jdks.size() * scenarios.size());
     List<Outcome> outcomes = new ArrayList<>();
     Map<String, List<String>> flags = new LinkedHashMap<>();
-    try (Workspace workspace = new Workspace()) {
+    try (Workspace workspace = new Workspace(disk)) {
       for (Jdk jdk : jdks) {
         List<String> all = new ArrayList<>(jdk.flags());
         all.addAll(jvmFlags);
@@ -209,7 +245,28 @@ public final class RunCommand implements Callable<Integer> {
         flags,
         durationMs,
         oneJvm,
+        scenarios.stream().anyMatch(Scenario::onDisk) ? Files.getFileStore(disk).type() : null,
         outcomes);
+  }
+
+  private void requireDisk() throws IOException {
+    if (!Files.isDirectory(disk) || !Files.isWritable(disk)) {
+      throw new IllegalArgumentException("--disk: " + disk + " is not a writable folder");
+    }
+    if (Set.of("tmpfs", "ramfs").contains(Files.getFileStore(disk).type())) {
+      throw new IllegalArgumentException(
+          "--disk: " + disk + " is in memory; name another folder, or pass --storage tmpfs");
+    }
+  }
+
+  private static List<Measure> matching(String pattern) {
+    String name = pattern.toLowerCase(Locale.ROOT).replace('_', '-');
+    List<Measure> found =
+        Stream.of(Measure.values()).filter(one -> Plan.matches(name, one.toString())).toList();
+    if (found.isEmpty()) {
+      throw new IllegalArgumentException("no measure matches '" + pattern + "'; see --help");
+    }
+    return found;
   }
 
   private Settings settings() throws IOException {
@@ -249,10 +306,14 @@ public final class RunCommand implements Callable<Integer> {
     if (measures.isEmpty() && sizes.isEmpty() && topologies.isEmpty()) {
       chosen.addAll(plan.scenarios());
     } else {
-      for (Measure measure : measures.isEmpty() ? List.of(Measure.RATE) : measures) {
-        chosen.addAll(grid.scenarios(measure));
+      for (String pattern : measures.isEmpty() ? List.of("rate") : measures) {
+        matching(pattern).forEach(measure -> chosen.addAll(grid.scenarios(measure)));
       }
     }
+    chosen.removeIf(
+        one -> one.measure().isOfJournal() && !storage.contains(one.onDisk() ? Storage.DISK : Storage.TMPFS));
+    // Neighbours on one storage share their JVMs and their filled journals.
+    chosen.sort(Comparator.comparing(Scenario::onDisk));
     if (oneJvm && chosen.stream().anyMatch(RunCommand::signalsProcesses)) {
       throw new IllegalArgumentException("--one-jvm cannot measure kill or stopped");
     }

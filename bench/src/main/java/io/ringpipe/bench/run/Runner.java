@@ -37,6 +37,17 @@ public final class Runner implements AutoCloseable {
   /** Gives a turn of gRPC the thousands of calls that a 99th percentile needs. */
   private static final int SLOW_CALL_STRETCH = 5;
 
+  /** Lets a new journal get past its first, short files. */
+  private static final int APPEND_STRETCH = 3;
+
+  /** Makes the default turn as long as a file lasts, so that each has a roll. */
+  private static final int ROLL_STRETCH = 25;
+
+  private static final int LONG_RUN_STRETCH = 100;
+
+  /** Takes a warm-up through several rolls. */
+  private static final long ROLLING_WARM_UP_PER_SECOND = 1_000_000;
+
   /** A turn of random arrivals is stretched until it has this many. */
   private static final long FEWEST_ARRIVALS = 200;
 
@@ -63,7 +74,7 @@ public final class Runner implements AutoCloseable {
     floor =
         new Crew(
             workspace,
-            new Setup(Lanes.FLOOR, Topology.PAIR, Size.SMALL, Setup.Use.ECHO, 0, 0, false, false));
+            new Setup(Lanes.FLOOR, Topology.PAIR, Size.SMALL, Setup.Use.ECHO, 0, 0, false, false, false));
   }
 
   /** Measures the lanes. One that cannot do the scenario, or fails in it, has a row saying so. */
@@ -85,7 +96,7 @@ public final class Runner implements AutoCloseable {
 
     Measure measure = scenario.measure();
     int rounds =
-        measure == Measure.IDLE
+        measure == Measure.IDLE || measure == Measure.JOURNAL_LONG_RUN
             ? 1
             : Math.min(settings.rounds(), measure == Measure.KILL ? MAX_KILLS : Integer.MAX_VALUE);
     for (Entry entry : entries) {
@@ -101,8 +112,8 @@ public final class Runner implements AutoCloseable {
       for (Entry entry : order) {
         attempt(entry, () -> takeTurn(scenario, entry));
         long after = measureFloor();
-        // These two do not depend on where the CPUs are.
-        if (measure != Measure.IDLE && measure != Measure.KILL) {
+        // These do not depend on where the CPUs are.
+        if (measure != Measure.IDLE && measure != Measure.KILL && measure != Measure.JOURNAL_LONG_RUN) {
           entry.noteFloors((double) before, (double) after);
         }
         before = after;
@@ -134,7 +145,10 @@ public final class Runner implements AutoCloseable {
     }
     long least = leastWarmUpNs(measure, trial);
     Crew crew = crew(trial.setup());
-    schedule(crew, measure.trickles() ? fastEnough(scenario) : scenario, WARM_UP_TURN_NS);
+    if (measure.readsHistory()) {
+      crew.all(Order.FILL, 0, trial.amount());
+    }
+    schedule(crew, fastEnough(scenario), WARM_UP_TURN_NS);
     long start = System.nanoTime();
     int quietTurns = 0;
     long elapsed;
@@ -155,10 +169,14 @@ public final class Runner implements AutoCloseable {
     return usual * Math.max(measure.followsSchedule() ? 3 : 1, trial.lane().warmUpFactor());
   }
 
-  private static Scenario fastEnough(Scenario trickle) {
-    long perSecond = Math.max(SLOWEST_WARM_UP_PER_SECOND, trickle.perSecond());
-    return new Scenario(
-        trickle.measure(), trickle.topology(), trickle.size(), perSecond, trickle.boundsChecks());
+  private static Scenario fastEnough(Scenario paced) {
+    Measure measure = paced.measure();
+    if (!measure.trickles() && measure != Measure.JOURNAL_LATENCY) {
+      return paced;
+    }
+    long slowest = measure.trickles() ? SLOWEST_WARM_UP_PER_SECOND : ROLLING_WARM_UP_PER_SECOND;
+    long perSecond = Math.max(slowest, paced.perSecond());
+    return new Scenario(measure, paced.topology(), paced.size(), perSecond, paced.boundsChecks());
   }
 
   private void schedule(Crew crew, Scenario scenario, long durationNs) throws IOException {
@@ -181,11 +199,20 @@ public final class Runner implements AutoCloseable {
       return;
     }
     // Workers that share cores need a few time slices each.
+    int crowding = settings.crowded(setup.busyEnds()) ? 2 : 1;
     int stretch =
-        measure == Measure.IDLE ? IDLE_STRETCH : settings.crowded(setup.topology().ends()) ? 2 : 1;
+        switch (measure) {
+          case IDLE -> IDLE_STRETCH;
+          case CALL_WAITING, CALL_THREADS -> SLOW_CALL_STRETCH * crowding;
+          case JOURNAL_APPEND, JOURNAL_APPENDERS -> APPEND_STRETCH * crowding;
+          case JOURNAL_LATENCY -> ROLL_STRETCH;
+          case JOURNAL_LONG_RUN -> LONG_RUN_STRETCH;
+          default -> crowding;
+        };
     long durationNs = stretch * settings.duration().toNanos();
-    if (measure == Measure.CALL_WAITING || measure == Measure.CALL_THREADS) {
-      durationNs *= SLOW_CALL_STRETCH;
+    if (measure == Measure.JOURNAL_LONG_RUN) {
+      entry.rounds.add(Turns.longRun(crew(setup), entry.trial, durationNs));
+      return;
     }
     if (measure.trickles()) {
       durationNs =

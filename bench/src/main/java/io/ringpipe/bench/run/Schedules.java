@@ -20,7 +20,7 @@ final class Schedules {
     double meanGapNs = 1e9 / Math.max(1, scenario.perSecond());
     SplittableRandom random = new SplittableRandom(SEED);
     return switch (scenario.measure()) {
-      case ONE_WAY -> fromGaps(durationNs, index -> meanGapNs);
+      case ONE_WAY, JOURNAL_LATENCY -> fromGaps(durationNs, index -> meanGapNs);
       case TRICKLE, VIRTUAL -> fromGaps(durationNs, index -> meanGapNs * random.nextExponential());
       case BURSTS -> {
         Burst burst = requireNonNull(scenario.burst());

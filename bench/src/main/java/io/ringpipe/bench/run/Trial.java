@@ -8,13 +8,14 @@ import io.ringpipe.bench.scenario.Setup.Use;
 import io.ringpipe.bench.scenario.Size;
 import io.ringpipe.bench.scenario.Topology;
 import java.util.List;
+import java.util.Locale;
 import org.jspecify.annotations.Nullable;
 
 /**
  * One row of a scenario: a lane under one condition.
  *
- * @param amount the backlog, or the number of requests in flight, laps, clients or stopped
- *     subscribers
+ * @param amount the backlog, or the number of requests in flight, laps, clients, stopped
+ *     subscribers or stored messages
  * @param baseline the label of the same lane's row under the usual condition, if there is one
  * @param control whether the row is there only as another's baseline
  */
@@ -25,6 +26,7 @@ record Trial(
   private static final int USUAL_CAPACITY = 4 << 20;
   private static final int USUAL_SEATS = 128;
   private static final int USUAL_CLIENTS = 10;
+  private static final int USUAL_HISTORY_BYTES = 32_000_000;
 
   /** The first power of two above ten times the usual, since a ring would round down. */
   private static final int LARGE_CAPACITY = 64 << 20;
@@ -44,7 +46,7 @@ record Trial(
             settings.capacity(),
             0,
             scenario.boundsChecks(),
-            settings.oneJvm());
+            settings.oneJvm(), scenario.onDisk());
     Trial plain = new Trial(lane.name(), lane, setup, scenario.inFlight(), null, false);
     return switch (scenario.measure()) {
       case STOPPED -> plain.versus("no subscriber", setup, 0, "stopped subscriber", setup, 1);
@@ -90,6 +92,12 @@ record Trial(
               "100 clients",
               setup.withRoom(0, 10 * USUAL_CLIENTS + 1),
               10 * USUAL_CLIENTS);
+      case JOURNAL_REPLAY ->
+          List.of(new Trial(lane.name(), lane, setup, 10 * usualHistory(setup), null, false));
+      case JOURNAL_OPEN, JOURNAL_SEEK, JOURNAL_SEEK_TIME -> {
+        long usual = usualHistory(setup);
+        yield plain.versus(messages(usual), setup, usual, messages(10 * usual), setup, 10 * usual);
+      }
       case SHARED_SENDER -> plain.versus("plain", setup.withUse(Use.STREAM), 0, "shared", setup, 0);
       case LEASED -> plain.versus("default mode", setup.withUse(Use.STREAM), 0, "leased", setup, 0);
       default ->
@@ -97,6 +105,14 @@ record Trial(
               ? plain.versus("1:1", setup.withTopology(Topology.PAIR), 0, "" + topology, setup, 0)
               : List.of(plain);
     };
+  }
+
+  private static long usualHistory(Setup setup) {
+    return USUAL_HISTORY_BYTES / setup.size().max();
+  }
+
+  private static String messages(long count) {
+    return String.format(Locale.ROOT, "%,d messages", count);
   }
 
   private static Use use(Measure measure) {
@@ -113,6 +129,11 @@ record Trial(
       case LEASED -> Use.LEASED;
       case STOPPED -> Use.VISIT;
       case KILL -> Use.KILL;
+      case JOURNAL_APPEND -> Use.APPEND;
+      case JOURNAL_APPENDERS -> Use.RECORD;
+      case JOURNAL_LATENCY -> Use.ROLL;
+      case JOURNAL_LONG_RUN -> Use.RETAIN;
+      case JOURNAL_REPLAY, JOURNAL_OPEN, JOURNAL_SEEK, JOURNAL_SEEK_TIME -> Use.HISTORY;
       case RATE, BACKLOG, CAPACITY, SEATS, FIRST_LAP -> Use.STREAM;
     };
   }

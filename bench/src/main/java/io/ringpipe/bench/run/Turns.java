@@ -5,6 +5,7 @@ import io.ringpipe.bench.message.VerificationException;
 import io.ringpipe.bench.scenario.Measure;
 import io.ringpipe.bench.scenario.Metric;
 import io.ringpipe.bench.scenario.Topology;
+import io.ringpipe.bench.worker.Holdings;
 import io.ringpipe.bench.worker.Order;
 import io.ringpipe.bench.worker.Tally;
 import java.io.IOException;
@@ -22,6 +23,16 @@ final class Turns {
       throws IOException, InterruptedException {
     if (measure == Measure.STOPPED) {
       return List.of(flood(crew, trial.amount() > 0, durationNs));
+    }
+    if (measure.readsHistory()) {
+      Order visit =
+          switch (measure) {
+            case JOURNAL_OPEN -> Order.OPEN_APPENDERS;
+            case JOURNAL_SEEK -> Order.SEEK_NUMBERS;
+            case JOURNAL_SEEK_TIME -> Order.SEEK_TIMES;
+            default -> Order.REPLAY;
+          };
+      return List.of(crew.all(visit, durationNs, trial.amount()).get(1));
     }
     if (measure == Measure.FIRST_LAP) {
       crew.all(Order.REOPEN, 0, 0);
@@ -44,6 +55,32 @@ final class Turns {
       audit(trial.setup().topology(), tallies);
     }
     return tallies;
+  }
+
+  /** One long turn, and what the two JVMs hold after it that they did not before. */
+  static Map<Metric, Double> longRun(Crew crew, Trial trial, long durationNs)
+      throws IOException, InterruptedException {
+    // The first look takes memory for its own classes.
+    crew.holdings();
+    Holdings before = crew.holdings();
+    List<Tally> tallies = take(crew, Measure.JOURNAL_LONG_RUN, trial, durationNs);
+    Map<Metric, Double> figures = figures(Measure.JOURNAL_LONG_RUN, Topology.PAIR, tallies);
+    figures.putAll(crew.holdings().gainedSince(before));
+    figures.put(Metric.APPENDED, (double) tallies.get(0).messages() * trial.setup().size().max());
+    figures.put(Metric.STORED, (double) crew.storedBytes());
+    return figures;
+  }
+
+  private static Map<Metric, Double> figuresOfHistory(Measure measure, Tally reader) {
+    double wallNs = (double) (reader.endNs() - reader.startNs());
+    Map<Metric, Double> figures = new EnumMap<>(Metric.class);
+    if (measure == Measure.JOURNAL_REPLAY) {
+      figures.put(Metric.RATE, reader.messages() * 1e9 / wallNs);
+      figures.put(Metric.ALLOCATED, (double) reader.allocatedBytes() / reader.messages());
+    } else {
+      figures.put(Metric.OPENING, wallNs / reader.messages());
+    }
+    return figures;
   }
 
   /** The time from the kill to the successor's first message; no figure if it never came. */
@@ -84,11 +121,16 @@ final class Turns {
   }
 
   static Map<Metric, Double> figures(Measure measure, Topology topology, List<Tally> tallies) {
+    if (measure.readsHistory()) {
+      return figuresOfHistory(measure, tallies.get(0));
+    }
     List<Tally> senders = tallies.subList(0, topology.senders());
     List<Tally> receivers = tallies.subList(topology.senders(), tallies.size());
+    // The reader of two appenders only checks their work afterwards.
+    List<Tally> working = measure == Measure.JOURNAL_APPENDERS ? senders : tallies;
     long start = senders.stream().mapToLong(Tally::startNs).min().orElseThrow();
     // A call is over when its reply arrives, however late the server notices.
-    List<Tally> timed = measure.calls() ? senders : tallies;
+    List<Tally> timed = measure.calls() ? senders : working;
     double wallNs = timed.stream().mapToLong(Tally::endNs).max().orElseThrow() - start;
     double sent = sum(senders, Tally::messages);
     double delivered = sum(receivers, Tally::messages);
@@ -101,6 +143,7 @@ final class Turns {
           SLEEPING,
           FIRST_LAP,
           ONE_WAY,
+JOURNAL_LATENCY,
           BURSTS,
           ITCH_TIMING,
           TRICKLE,
@@ -114,7 +157,7 @@ final class Turns {
         figures.put(Metric.P999, (double) timer.p999());
       }
       case STOPPED -> figures.put(Metric.SENT_RATE, sent * 1e9 / wallNs);
-      case IN_FLIGHT, CALL_THREADS, CALL_PIPELINE, SHARED_SENDER, LEASED ->
+      case IN_FLIGHT, CALL_THREADS, CALL_PIPELINE, SHARED_SENDER, LEASED, JOURNAL_APPEND, JOURNAL_APPENDERS, JOURNAL_LONG_RUN ->
           figures.put(Metric.RATE, delivered * 1e9 / wallNs);
       case RATE -> {
         figures.put(Metric.RATE, delivered * 1e9 / wallNs);
@@ -122,11 +165,11 @@ final class Turns {
       }
       default -> figures.put(Metric.COST, wallNs / delivered);
     }
-    figures.put(Metric.CORES, sum(tallies, Tally::cpuNs) / wallNs);
-    figures.put(Metric.CPU, sum(tallies, Tally::cpuNs) / sent);
+    figures.put(Metric.CORES, sum(working, Tally::cpuNs) / wallNs);
+    figures.put(Metric.CPU, sum(working, Tally::cpuNs) / sent);
     // In these two, much of the work is on threads whose allocation is not counted.
     if (measure != Measure.CALL_WAITING && measure != Measure.CALL_THREADS) {
-      figures.put(Metric.ALLOCATED, sum(tallies, Tally::allocatedBytes) / sent);
+      figures.put(Metric.ALLOCATED, sum(working, Tally::allocatedBytes) / sent);
     }
     return figures;
   }

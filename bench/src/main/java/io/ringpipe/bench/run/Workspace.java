@@ -6,6 +6,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import org.agrona.IoUtil;
+import org.jspecify.annotations.Nullable;
 
 /** Owns the processes and files of a run, and removes them however the run ends. */
 public final class Workspace implements AutoCloseable {
@@ -15,10 +16,18 @@ public final class Workspace implements AutoCloseable {
   private final Thread hook = new Thread(this::clear, "clean-up");
   private final Path memory;
   private final Path temporary;
+  private final Path diskParent;
+  private @Nullable Path disk;
   private int folders;
   private boolean closed;
 
   public Workspace() throws IOException {
+    this(Path.of(System.getProperty("java.io.tmpdir")));
+  }
+
+  /** Takes the folder under which the lanes that are on disk keep their files. */
+  Workspace(Path diskParent) throws IOException {
+    this.diskParent = diskParent.toAbsolutePath();
     Path shm = Path.of("/dev/shm");
     temporary = Files.createTempDirectory(PREFIX);
     memory = Files.isWritable(shm) ? Files.createTempDirectory(shm, PREFIX) : temporary;
@@ -33,6 +42,14 @@ public final class Workspace implements AutoCloseable {
   public synchronized Path newFolder() throws IOException, InterruptedException {
     checkOpen();
     return Files.createDirectory(memory.resolve(Integer.toString(folders++)));
+  }
+
+  synchronized Path newFolderOnDisk() throws IOException, InterruptedException {
+    checkOpen();
+    if (disk == null) {
+      disk = Files.createTempDirectory(diskParent, PREFIX);
+    }
+    return Files.createDirectory(disk.resolve(Integer.toString(folders++)));
   }
 
   synchronized void remove(Path folder) {
@@ -68,6 +85,9 @@ public final class Workspace implements AutoCloseable {
     closed = true;
     processes.forEach(Process::destroyForcibly);
     processes.forEach(process -> process.onExit().join());
+    if (disk != null) {
+ remove(disk);
+ }
     remove(memory);
     remove(temporary);
     return true;

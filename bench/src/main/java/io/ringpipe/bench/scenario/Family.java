@@ -9,5 +9,7 @@ public enum Family {
   /** Every message goes to every receiver. */
   FAN_OUT,
   /** Every receiver gets what it can keep up with, and the sender never waits. */
-  LOSSY
+  LOSSY,
+  /** Messages are kept in files, and every reader gets them all. */
+  JOURNAL
 }

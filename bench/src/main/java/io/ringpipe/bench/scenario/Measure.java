@@ -27,7 +27,15 @@ public enum Measure {
   CALL_PIPELINE("Pipelined calls", Metric.RATE),
   CALL_CLIENTS("Ten times the clients", Metric.COST),
   SHARED_SENDER("A shared sender used by one thread", Metric.RATE),
-  LEASED("A leased ring with empty jobs", Metric.RATE);
+  LEASED("A leased ring with empty jobs", Metric.RATE),
+  JOURNAL_APPEND("Appending with a live reader", Metric.RATE),
+  JOURNAL_APPENDERS("Two appending processes", Metric.RATE),
+  JOURNAL_LATENCY("From append to read, across rolls", Metric.P999),
+  JOURNAL_REPLAY("Replay", Metric.RATE),
+  JOURNAL_OPEN("Opening an appender", Metric.OPENING),
+  JOURNAL_SEEK("Opening a reader at a number", Metric.OPENING),
+  JOURNAL_SEEK_TIME("Opening a reader at a time", Metric.OPENING),
+  JOURNAL_LONG_RUN("A long run with retention", Metric.RATE);
 
   private final String title;
   private final Metric headline;
@@ -57,7 +65,7 @@ public enum Measure {
 
   /** Whether each message is timed from when a schedule says that it was due. */
   public boolean followsSchedule() {
-    return this == ONE_WAY || this == BURSTS || this == ITCH_TIMING || trickles();
+    return this == ONE_WAY || this == JOURNAL_LATENCY || this == BURSTS || this == ITCH_TIMING || trickles();
   }
 
   /** Whether it runs by default with Agrona's bounds checks off, which is the peers' best. */
@@ -70,9 +78,19 @@ public enum Measure {
     return compareTo(CALL) >= 0 && compareTo(CALL_CLIENTS) <= 0;
   }
 
-  /** Whether it needs services, shared senders or leases, none of which Ringpipe 1.0 has. */
+  /** Whether it is about messages that are kept, on a tmpfs or a disk. */
+  public boolean isOfJournal() {
+    return compareTo(JOURNAL_APPEND) >= 0;
+  }
+
+  /** Whether it works on a journal that was filled beforehand. */
+  public boolean readsHistory() {
+    return compareTo(JOURNAL_REPLAY) >= 0 && compareTo(JOURNAL_SEEK_TIME) <= 0;
+  }
+
+  /** Whether it needs services, shared senders, leases or journals, which Ringpipe 1.0 lacks. */
   public boolean needsNewerThanFirstRelease() {
-    return calls() || this == SHARED_SENDER || this == LEASED;
+    return calls() || this == SHARED_SENDER || this == LEASED || isOfJournal();
   }
 
   /** Whether Ringpipe is compared with itself at another scale. */

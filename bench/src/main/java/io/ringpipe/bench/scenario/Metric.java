@@ -9,11 +9,18 @@ public enum Metric {
   P90("p90 ns", 1),
   P99("p99 ns", 1),
   P999("p99.9 ns", 1),
+  OPENING("µs to open and close", 1e3),
   RECOVERY("recovery ms", 1e6),
   IDLE_CPU("% of a core", 0.01),
   CORES("cores used", 1),
   CPU("CPU ns/msg", 1),
   ALLOCATED("allocated B/msg", 1),
+  DESCRIPTORS_GAINED("descriptors gained", 1),
+  MAPPINGS_GAINED("mapped files gained", 1),
+  HEAP_GAINED("heap gained, KiB", 1024),
+  RESIDENT_GAINED("resident gained, KiB", 1024),
+  APPENDED("appended, MiB", 1 << 20),
+  STORED("stored, MiB", 1 << 20),
   FLOOR_BEFORE("floor before, ns", 1),
   FLOOR_AFTER("floor after, ns", 1);
 

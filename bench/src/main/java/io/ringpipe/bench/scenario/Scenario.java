@@ -9,6 +9,7 @@ import org.jspecify.annotations.Nullable;
  * @param perSecond the rate of a one-way measurement or of random arrivals, else 0
  * @param boundsChecks whether Agrona's bounds checks are on
  * @param inFlight how many requests are under way at once, or 0 if there are no requests
+ * @param onDisk whether a journal lies on a disk, and not on a tmpfs
  */
 public record Scenario(
     Measure measure,
@@ -17,7 +18,13 @@ public record Scenario(
     long perSecond,
     boolean boundsChecks,
     int inFlight,
-    @Nullable Burst burst) {
+    @Nullable Burst burst,
+    boolean onDisk) {
+
+  public Scenario(
+      Measure measure, Topology topology, Size size, long perSecond, boolean boundsChecks, int inFlight, @Nullable Burst burst) {
+    this(measure, topology, size, perSecond, boundsChecks, inFlight, burst, false);
+  }
 
   public Scenario(
       Measure measure, Topology topology, Size size, long perSecond, boolean boundsChecks) {
@@ -40,7 +47,11 @@ public record Scenario(
   }
 
   public Scenario withBoundsChecks(boolean on) {
-    return new Scenario(measure, topology, size, perSecond, on, inFlight, burst);
+    return new Scenario(measure, topology, size, perSecond, on, inFlight, burst, onDisk);
+  }
+
+  public Scenario movedToDisk() {
+    return new Scenario(measure, topology, size, perSecond, boundsChecks, inFlight, burst, true);
   }
 
   public String title() {
@@ -52,6 +63,7 @@ public record Scenario(
         + (measure == Measure.RATE ? ", " + shape : "")
         + ", "
         + size.title()
+ + (measure.isOfJournal() ? onDisk ? ", on disk" : ", on tmpfs" : "")
         + (boundsChecks ? "" : ", bounds checks off");
   }
 
@@ -64,6 +76,7 @@ public record Scenario(
         + (measure == Measure.RATE ? "-" + topology.toString().replace(":", "to") : "")
         + "-"
         + size
+ + (onDisk ? "-disk" : "")
         + (boundsChecks ? "" : "-unchecked");
   }
 }

@@ -9,6 +9,7 @@ import java.util.List;
  * @param capacity bytes of buffer, or 0 for the lane's own choice
  * @param seats how many ends the channel has room for, or 0 for the lane's own choice
  * @param oneJvm whether the ends are threads of one JVM
+ * @param onDisk whether the lane keeps its files on a disk
  */
 public record Setup(
     String lane,
@@ -18,7 +19,7 @@ public record Setup(
     int capacity,
     int seats,
     boolean boundsChecks,
-    boolean oneJvm) {
+    boolean oneJvm, boolean onDisk) {
 
   /** What the ends are opened for. */
   public enum Use {
@@ -47,7 +48,17 @@ public record Setup(
     /** As a stream, through a sender that threads could share. */
     SHARED,
     /** As a stream, through a ring that leases its messages. */
-    LEASED;
+    LEASED,
+    /** As a stream, into a journal. */
+    APPEND,
+    /** As an append, but the receiver stays off the CPUs until the senders have finished. */
+    RECORD,
+    /** As timed, through a journal that begins a new file now and then. */
+    ROLL,
+    /** As a stream, through a journal that removes its old files. */
+    RETAIN,
+    /** The sender fills journals once, and the receiver opens them again and again. */
+    HISTORY;
 
     public boolean replies() {
       return this == ECHO || this == SLEEP || this == BLOCK || this == PIPELINE;
@@ -62,28 +73,33 @@ public record Setup(
     }
 
     public boolean valuesLatency() {
-      return replies() || trickles() || this == TIMED;
+      return replies() || trickles() || this == TIMED || this == ROLL;
     }
   }
 
   public Setup withTopology(Topology other) {
-    return new Setup(lane, other, size, use, capacity, seats, boundsChecks, oneJvm);
+    return new Setup(lane, other, size, use, capacity, seats, boundsChecks, oneJvm, onDisk);
   }
 
   public Setup withSize(Size other) {
-    return new Setup(lane, topology, other, use, capacity, seats, boundsChecks, oneJvm);
+    return new Setup(lane, topology, other, use, capacity, seats, boundsChecks, oneJvm, onDisk);
   }
 
   public Setup withUse(Use other) {
-    return new Setup(lane, topology, size, other, capacity, seats, boundsChecks, oneJvm);
+    return new Setup(lane, topology, size, other, capacity, seats, boundsChecks, oneJvm, onDisk);
   }
 
   public Setup withRoom(int otherCapacity, int otherSeats) {
-    return new Setup(lane, topology, size, use, otherCapacity, otherSeats, boundsChecks, oneJvm);
+    return new Setup(lane, topology, size, use, otherCapacity, otherSeats, boundsChecks, oneJvm, onDisk);
+  }
+
+  /** How many of the ends work at the same time. */
+  public int busyEnds() {
+    return use == Use.RECORD ? topology.senders() : topology.ends();
   }
 
   public List<String> toArguments() {
-    return List.of(lane, topology, size, use, capacity, seats, boundsChecks, oneJvm).stream()
+    return List.of(lane, topology, size, use, capacity, seats, boundsChecks, oneJvm, onDisk).stream()
         .map(Object::toString)
         .toList();
   }
@@ -97,6 +113,6 @@ public record Setup(
         Integer.parseInt(words.get(4)),
         Integer.parseInt(words.get(5)),
         Boolean.parseBoolean(words.get(6)),
-        Boolean.parseBoolean(words.get(7)));
+        Boolean.parseBoolean(words.get(7)), Boolean.parseBoolean(words.get(8)));
   }
 }

@@ -8,14 +8,14 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.stream.Stream;
 
 /** What a JVM holds: open descriptors, live heap, and resident memory that maps no file. */
-record ResourceUsage(long descriptors, long heapKib, long residentKib) {
+public record ResourceUsage(long descriptors, long heapKib, long residentKib) {
   /** Room for classes that load late, and for the compiler's output. */
   private static final ResourceUsage SLACK = new ResourceUsage(1, 256, 4096);
 
   private static final int DESCRIPTOR_SAMPLES = 21;
   private static final long NANOS_BETWEEN_SAMPLES = 1_000_000;
 
-  static ResourceUsage ofThisJvm() throws IOException {
+  public static ResourceUsage ofThisJvm() throws IOException {
     Runtime runtime = Runtime.getRuntime();
     runtime.gc();
     long heap = runtime.totalMemory() - runtime.freeMemory();

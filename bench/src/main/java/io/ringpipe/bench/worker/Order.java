@@ -28,6 +28,18 @@ public enum Order {
   IDLE,
   /** Send flat out with no receiver taking part. */
   FLOOD,
+  /** Store the given number of messages, unless that has been done. */
+  FILL,
+  /** Read those messages from the oldest on, for the given time at most. */
+  REPLAY,
+  /** Open and close an appender behind them, again and again. */
+  OPEN_APPENDERS,
+  /** Open a reader at the number of one of them, read it and close, again and again. */
+  SEEK_NUMBERS,
+  /** The same by time. */
+  SEEK_TIMES,
+  /** Write down the JVM's {@link Holdings}. */
+  LIST_HOLDINGS,
   ATTACH,
   DETACH,
   /** Pass some traffic, after which sender 0 is left in the middle of a message. */

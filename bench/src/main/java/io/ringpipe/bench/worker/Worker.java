@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.ringpipe.bench.lane.CallLane;
 import io.ringpipe.bench.lane.Lane;
 import io.ringpipe.bench.lane.Lanes;
+import io.ringpipe.bench.lane.Store;
 import io.ringpipe.bench.lane.Link;
 import io.ringpipe.bench.message.Source;
 import io.ringpipe.bench.message.Verifier;
@@ -38,6 +39,8 @@ final class Worker {
   private @Nullable Sending sending;
   private @Nullable Receiving receiving;
   private @Nullable Calling calling;
+  private @Nullable History history;
+  private final Path files;
   private long[] dueNs = {};
   private @Nullable Arrivals arrivals;
   private long busyNs;
@@ -46,6 +49,7 @@ final class Worker {
   Worker(Setup setup, Path folder, int member, boolean yielding) throws IOException {
     this.setup = setup;
     this.folder = folder;
+    files = setup.onDisk() ? folder.resolve(WorkerMain.DISK).toRealPath() : folder;
     Topology topology = setup.topology();
     sends = member < topology.senders();
     index = sends ? member : member - topology.senders();
@@ -70,6 +74,15 @@ final class Worker {
       case DETACH -> receiving().detach();
       case REOPEN -> reopen();
       case STALL -> stall();
+      case LIST_HOLDINGS -> Holdings.ofThisJvm(files).write(folder, sends);
+      case FILL -> {
+        if (sends) {
+          requireNonNull(history).fill(amount);
+        }
+      }
+      case REPLAY, OPEN_APPENDERS, SEEK_NUMBERS, SEEK_TIMES -> {
+        return sends ? Tally.NOTHING : requireNonNull(history).visit(order, durationNs, amount);
+      }
       default -> {
         return round(order, durationNs, amount);
       }
@@ -91,7 +104,9 @@ final class Worker {
   }
 
   private void open() throws IOException {
-    if (makesBlockingCalls()) {
+    if (setup.use() == Use.HISTORY) {
+      history = new History((Store) lane, files, setup.size(), meter);
+    } else if (makesBlockingCalls()) {
       openForCalls((CallLane) lane);
     } else if (sends) {
       // A successor that must wait for its place loads its classes on a channel of its own.
@@ -195,7 +210,12 @@ final class Worker {
 
   private void receive(Order order, long durationNs) throws Exception {
     switch (order) {
-      case STREAM -> receiving().drain(lane.lossy());
+      case STREAM -> {
+        while (setup.use() == Use.RECORD && scoreboard.finished() < setup.topology().senders()) {
+          TimeUnit.MILLISECONDS.sleep(10);
+        }
+        receiving().drain(lane.lossy());
+      }
       case BACKLOG, LAPS -> receiving().drainBacklogs();
       case PACE -> receiveOnSchedule(requireNonNull(arrivals));
       case PIPELINE -> receiving().serve(sending());
@@ -272,7 +292,7 @@ final class Worker {
   }
 
   private Link link(String name) {
-    return new Link(folder.resolve(name), name.equals("reply"), index, setup);
+    return new Link(files.resolve(name), name.equals("reply"), index, setup);
   }
 
   private long count() {

@@ -29,6 +29,9 @@ public final class WorkerMain {
   /** Begins the report of a failure on stdout. */
   public static final String FAILURE = "@failure ";
 
+  /** In the folder of a lane that is on disk, a symbolic link to where its files go. */
+  public static final String DISK = "disk";
+
   private WorkerMain() {}
 
   public static void main(String[] args) throws IOException {
@@ -50,7 +53,8 @@ public final class WorkerMain {
   private static void work(String[] args, int member, BlockingQueue<String[]> inbox) {
     try {
       if (!args[2].equals("-")) {
-        pinThisThread(args[2].split(",", -1)[member]);
+        String[] cpus = args[2].split(",", -1);
+ pinThisThread(cpus[member % cpus.length]);
       }
       Setup setup = Setup.fromArguments(List.of(args).subList(3, args.length));
       Worker worker = new Worker(setup, Path.of(args[0]), member, Boolean.parseBoolean(args[1]));
