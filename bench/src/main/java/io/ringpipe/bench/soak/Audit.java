@@ -31,6 +31,7 @@ abstract class Audit implements Event.Listener {
   static Audit of(Subject subject, Findings findings) {
     return switch (subject) {
       case BROADCAST -> new BroadcastAudit(subject, findings);
+      case JOURNAL -> new JournalAudit(findings);
       case STREAM -> new StreamAudit(findings);
       case QUEUE_VIEW -> new QueueViewAudit(findings);
       case SERVICE -> new ServiceAudit(findings);

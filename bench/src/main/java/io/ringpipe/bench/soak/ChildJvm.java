@@ -14,6 +14,8 @@ import org.jspecify.annotations.Nullable;
 
 /** A child JVM that runs {@link ChildMain}. */
 final class ChildJvm {
+  static final String FIRST_RELEASE = "release 1.0";
+
   // Linux's numbers, on x86-64 and aarch64 alike.
   private static final int SIGCONT = 18;
   private static final int SIGSTOP = 19;
@@ -70,6 +72,10 @@ final class ChildJvm {
 
   void kill() {
     jvm.destroyForcibly();
+  }
+
+  boolean isFirstRelease() {
+    return traits.contains(FIRST_RELEASE);
   }
 
   boolean isAlive() {

@@ -16,6 +16,7 @@ import java.io.InputStreamReader;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Objects;
+import org.agrona.IoUtil;
 
 /** The program of a JVM that is there to be killed. It obeys its stdin, and ends with it. */
 final class ChildMain {
@@ -61,7 +62,7 @@ final class ChildMain {
         receiver.receive();
       }
     }
-    Files.delete(path);
+    IoUtil.delete(path.toFile(), false);
   }
 
   /** Measures twice, since the first measurement takes memory for its own classes. */

@@ -31,7 +31,9 @@ enum Event {
   /** A call timed out, or found no room. */
   GAVE_UP,
   /** A call ended with the loss of its server. */
-  SERVER_LOST;
+  SERVER_LOST,
+  /** The journal's number for the message that is handled next, and the count lost before it. */
+  NUMBERED;
 
   /** Takes events in the order in which they happened. */
   interface Listener {

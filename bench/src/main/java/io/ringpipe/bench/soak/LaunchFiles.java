@@ -8,6 +8,16 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.io.BufferedOutputStream;
+import java.util.HashSet;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.jar.JarEntry;
+import java.util.jar.JarFile;
+import java.util.zip.Deflater;
+import java.util.zip.ZipFile;
+import org.jspecify.annotations.Nullable;
+
 import java.util.Objects;
 import java.util.stream.Stream;
 import java.util.zip.ZipEntry;
@@ -22,21 +32,25 @@ final class LaunchFiles {
 
   private final Path folder;
   private final Path archive;
-  private final List<String> jars = new ArrayList<>();
+  private final Path jar;
 
-  LaunchFiles(Path folder) throws IOException {
+  /** With an old jar, Ringpipe's classes come from that alone. */
+  LaunchFiles(Path folder, @Nullable Path oldJar) throws IOException {
     this.folder = Files.createDirectory(folder);
     archive = folder.resolve("classes.jsa");
-    for (String entry : System.getProperty("java.class.path").split(File.pathSeparator, -1)) {
-      Path source = Path.of(entry);
-      if (!entry.isEmpty() && Files.exists(source)) {
-        Path jar = folder.resolve(jars.size() + ".jar");
-        if (Files.isDirectory(source)) {
-          pack(source, jar);
-        } else {
-          Files.copy(source, jar);
+    jar = folder.resolve("classes.jar");
+    Set<String> packed = new HashSet<>();
+    try (ZipOutputStream zip =
+        new ZipOutputStream(new BufferedOutputStream(Files.newOutputStream(jar)))) {
+      zip.setLevel(Deflater.NO_COMPRESSION);
+      if (oldJar != null) {
+        pack(oldJar, zip, name -> isRingpipe(name) && packed.add(name));
+      }
+      Predicate<String> wanted = name -> isNeeded(name) && (oldJar == null || !isRingpipe(name));
+      for (String entry : System.getProperty("java.class.path").split(File.pathSeparator, -1)) {
+        if (!entry.isEmpty() && Files.exists(Path.of(entry))) {
+          pack(Path.of(entry), zip, wanted.and(packed::add));
         }
-        jars.add(jar.toString());
       }
     }
     try (InputStream library =
@@ -45,13 +59,46 @@ final class LaunchFiles {
     }
   }
 
-  /** A class archive can be made only from jars. */
-  private static void pack(Path classes, Path jar) throws IOException {
-    try (ZipOutputStream zip = new ZipOutputStream(Files.newOutputStream(jar));
-        Stream<Path> files = Files.walk(classes)) {
-      for (Path file : files.filter(Files::isRegularFile).toList()) {
-        zip.putNextEntry(new ZipEntry(classes.relativize(file).toString()));
-        zip.write(Files.readAllBytes(file));
+  static boolean holdsRingpipe(Path jar) {
+    try (ZipFile zip = new ZipFile(jar.toFile())) {
+      return zip.getEntry("io/ringpipe/Channel.class") != null;
+    } catch (IOException unreadable) {
+      return false;
+    }
+  }
+
+  private static boolean isRingpipe(String name) {
+    return name.startsWith("io/ringpipe/") && !name.startsWith("io/ringpipe/bench/");
+  }
+
+  /** Every JVM reads the jar's whole directory as it starts, so the peers' classes stay out. */
+  private static boolean isNeeded(String name) {
+    return isRingpipe(name)
+        || Stream.of("io/ringpipe/bench/soak/", "org/agrona/", "com/sun/jna/")
+            .anyMatch(name::startsWith);
+  }
+
+  /** Copies files from a folder or a jar. A class archive can be made only from jars. */
+  private static void pack(Path source, ZipOutputStream zip, Predicate<String> wanted)
+      throws IOException {
+    if (Files.isDirectory(source)) {
+      try (Stream<Path> files = Files.walk(source)) {
+        for (Path file : files.filter(Files::isRegularFile).toList()) {
+          String name = source.relativize(file).toString();
+          if (wanted.test(name)) {
+            zip.putNextEntry(new ZipEntry(name));
+            Files.copy(file, zip);
+          }
+        }
+      }
+      return;
+    }
+    try (JarFile from = new JarFile(source.toFile(), false, ZipFile.OPEN_READ, Runtime.version())) {
+      for (JarEntry entry : from.versionedStream().toList()) {
+        if (!entry.isDirectory() && wanted.test(entry.getName())) {
+          zip.putNextEntry(new ZipEntry(entry.getName()));
+          from.getInputStream(entry).transferTo(zip);
+        }
       }
     }
   }
@@ -97,7 +144,7 @@ final class LaunchFiles {
         "-Djna.platform.library.path=/usr/lib",
         "-Dringpipe.backend=" + backEnd,
         "-cp",
-        String.join(File.pathSeparator, jars),
+        jar.toString(),
         ChildMain.class.getName(),
         warmUp.toString(),
         subject.name());

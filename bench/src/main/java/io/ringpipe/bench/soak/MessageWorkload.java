@@ -3,6 +3,8 @@ package io.ringpipe.bench.soak;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.ringpipe.Channel;
+import io.ringpipe.journal.Journal;
+import io.ringpipe.journal.JournalReader;
 import io.ringpipe.Claim;
 import io.ringpipe.ControlledHandler.Action;
 import io.ringpipe.MessageHandler;
@@ -90,6 +92,9 @@ final class MessageWorkload extends Workload {
   }
 
   private Receiver openReceiver(long start) {
+    if (subject == Subject.JOURNAL) {
+      return openReader((Journal) channel, start);
+    }
     if (!(channel instanceof Broadcast broadcast)) {
       return opened(channel.receiver(), 0);
     }
@@ -100,6 +105,17 @@ final class MessageWorkload extends Workload {
           : opened(chosen.startAt(start).subscriber(), start);
     } catch (SequenceUnavailableException overwritten) {
       return openReceiver(0);
+    }
+  }
+
+  private Receiver openReader(Journal journal, long start) {
+    if (subject.isNamed(end)) {
+      return opened(journal.lossy(subject.isLossy(end)).reader("end-" + end), 0);
+    }
+    try {
+      return opened(journal.startAt(start).reader(), start);
+    } catch (SequenceUnavailableException removed) {
+      return opened(journal.reader(), 0);
     }
   }
 
@@ -153,6 +169,10 @@ final class MessageWorkload extends Workload {
     boolean whole = Message.isWhole(buffer, offset, length);
     long sequence = whole ? Message.sequence(buffer, offset) : 0;
     Event event = receiver.redelivered() ? Event.HANDLED_FLAGGED : Event.HANDLED;
+    if (subject == Subject.JOURNAL) {
+      JournalReader reader = (JournalReader) receiver;
+      ledger.record(end, Event.NUMBERED, reader.sequence(), reader.lostBefore());
+    }
     if (whole && !(receiver instanceof Subscriber)) {
       ledger.record(end, event, sequence, Message.sender(buffer, offset));
     } else if (whole && receiver instanceof Subscriber own && own.sequence() == sequence) {

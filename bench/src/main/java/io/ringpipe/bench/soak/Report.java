@@ -13,6 +13,7 @@ final class Report {
   final List<Long> bySuccessors = new ArrayList<>();
   final List<String> usageChanges = new ArrayList<>();
   int kills;
+  int killsOfFirstRelease;
   int pauses;
 
   private final Audit audit;
@@ -27,8 +28,8 @@ final class Report {
 
   void print(PrintWriter out) {
     out.printf(
-        "%s: %d kills (%d inside a send), %d pauses%n",
-        audit.subject.title(), kills, audit.interruptedSends, pauses);
+        "%s: %d kills (%d inside a send%s), %d pauses%n",
+        audit.subject.title(), kills, audit.interruptedSends, killsOfFirstRelease == 0 ? "" : ", " + killsOfFirstRelease + " of release 1.0", pauses);
     out.printf("  %d sent, %d handled, %s%n", audit.sent, audit.handled, audit.remarks());
     out.println("  " + audit.findings.summary());
     printTimes(out, "among the survivors", bySurvivors);

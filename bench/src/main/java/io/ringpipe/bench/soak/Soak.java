@@ -66,8 +66,11 @@ final class Soak {
   Report run(int kills) throws IOException, InterruptedException {
     try {
       List<Integer> all = IntStream.range(0, subject.ends).boxed().toList();
+      dismissUnfitSpares();
       readySpares(all.size());
-      startEnds(all);
+      // Retention waits for a named reader only once it has a place.
+      startEnds(all.stream().filter(subject::isNamed).toList());
+      startEnds(all.stream().filter(end -> !subject.isNamed(end)).toList());
       killSparing(0, (kills + 2) / 3);
       killSparing(subject.senders, (2 * kills + 2) / 3);
       killUpTo(kills, NOBODY);
@@ -76,6 +79,19 @@ final class Soak {
       ends.values().forEach(ChildJvm::kill);
     }
     return report;
+  }
+
+  private void dismissUnfitSpares() throws IOException, InterruptedException, Abandoned {
+    for (ChildJvm spare : List.copyOf(spares)) {
+      if (spare.isFirstRelease() && !subject.isInFirstRelease()) {
+        await(spare + " to be ready", spare::hasAnswer);
+        spares.remove(spare);
+        spare.answer();
+        spare.kill();
+        await(spare + " to die", () -> !spare.isAlive());
+        spare.discard();
+      }
+    }
   }
 
   private void killSparing(int spared, int total)
@@ -154,6 +170,7 @@ final class Soak {
     audit.watchFrom(System.nanoTime());
     victims.forEach(ends::remove);
     report.kills += victims.size();
+    report.killsOfFirstRelease += (int) dying.stream().filter(ChildJvm::isFirstRelease).count();
     for (ChildJvm child : dying) {
       await(child + " to die", () -> !child.isAlive());
       child.discard();
@@ -163,7 +180,8 @@ final class Soak {
   }
 
   private boolean canSurvivorsGoOn() {
-    return ends.keySet().stream().map(subject::sends).distinct().count() == 2;
+    return ends.keySet().stream().map(subject::sends).distinct().count() == 2
+ && IntStream.range(0, subject.ends).filter(subject::holdsBack).allMatch(ends::containsKey);
   }
 
   private void readySpares(int count) throws IOException, InterruptedException, Abandoned {

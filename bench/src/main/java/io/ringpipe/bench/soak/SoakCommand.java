@@ -3,7 +3,9 @@ package io.ringpipe.bench.soak;
 import io.ringpipe.ring.Ring;
 import java.io.IOException;
 import java.io.PrintWriter;
+import java.nio.file.Path;
 import java.time.Duration;
+import org.jspecify.annotations.Nullable;
 import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.Deque;
@@ -42,7 +44,7 @@ public final class SoakCommand implements Callable<Integer> {
       names = "--kinds",
       split = ",",
       paramLabel = "KIND",
-      description = "Any of pipe, ring, broadcast and service. Default: all.")
+      description = "Any of pipe, ring, broadcast, service and journal. Default: all.")
   private Set<Subject.Kind> kinds = EnumSet.allOf(Subject.Kind.class);
 
   @Option(
@@ -69,6 +71,12 @@ public final class SoakCommand implements Callable<Integer> {
       description = "How long a standstill must last to count as a jam.")
   private int patienceSeconds = 30;
 
+  @Option(
+      names = "--old-jar",
+      paramLabel = "JAR",
+      description = "The jar of release 1.0, for about half of the JVMs on the kinds that it has.")
+  private @Nullable Path oldJar;
+
   @Spec
   @SuppressWarnings("NullAway.Init")
   private CommandSpec spec;
@@ -87,6 +95,10 @@ public final class SoakCommand implements Callable<Integer> {
               + patienceSeconds
               + ": each must be at least 1.");
     }
+    if (oldJar != null && !LaunchFiles.holdsRingpipe(oldJar)) {
+      throw new ParameterException(
+          spec.commandLine(), "--old-jar: " + oldJar + " is not a jar of Ringpipe.");
+    }
     if (!"Linux".equals(System.getProperty("os.name"))) {
       spec.commandLine().getErr().println("The soak needs Linux, for its signals and /proc.");
       return 1;
@@ -97,7 +109,7 @@ public final class SoakCommand implements Callable<Integer> {
     try (TestBed testBed = new TestBed()) {
       Set<TestBed.Isolation> wanted = EnumSet.allOf(TestBed.Isolation.class);
       wanted.removeAll(without);
-      testBed.prepare(wanted, out::println);
+      testBed.prepare(wanted, oldJar, out::println);
       out.flush();
       boolean passed = soakEach(testBed, out);
       out.println("JVMs: " + testBed.traitCounts());
@@ -120,7 +132,7 @@ public final class SoakCommand implements Callable<Integer> {
     List<Subject> subjects =
         Arrays.stream(Subject.values())
             .filter(subject -> kinds.contains(subject.kind))
-            .filter(subject -> subject.mode == null || modes.contains(subject.mode))
+            .filter(subject -> subject.mode == null || modes.contains(Ring.Mode.valueOf(subject.mode)))
             .toList();
     SplittableRandom seeds = new SplittableRandom(seed);
     Deque<ChildJvm> spares = new ArrayDeque<>();

@@ -44,6 +44,7 @@ final class TestBed implements AutoCloseable {
   private List<String> enterTmpfs = List.of();
   private List<String> changeUser = List.of();
   private @Nullable LaunchFiles launchFiles;
+  private @Nullable LaunchFiles oldLaunchFiles;
   private String group = "";
   private int started;
   private boolean cleanedUp;
@@ -55,7 +56,7 @@ final class TestBed implements AutoCloseable {
   }
 
   /** Sets up what the machine allows, and reports what it does not. */
-  synchronized void prepare(Set<Isolation> wanted, Consumer<String> report)
+  synchronized void prepare(Set<Isolation> wanted, @Nullable Path oldJar, Consumer<String> report)
       throws IOException, InterruptedException {
     requireRunning();
     Files.createDirectory(channels);
@@ -71,7 +72,10 @@ final class TestBed implements AutoCloseable {
         report.accept("SKIPPED " + isolation + ": " + refused.getMessage());
       }
     }
-    prepareLaunchFiles(report);
+    launchFiles = prepareLaunchFiles(null, report);
+    if (oldJar != null) {
+      oldLaunchFiles = prepareLaunchFiles(oldJar, report);
+    }
   }
 
   private void mountTmpfs() throws IOException, InterruptedException {
@@ -108,18 +112,19 @@ final class TestBed implements AutoCloseable {
     }
   }
 
-  private void prepareLaunchFiles(Consumer<String> report)
+  private LaunchFiles prepareLaunchFiles(@Nullable Path oldJar, Consumer<String> report)
       throws IOException, InterruptedException {
-    Path folder = root.resolve("launch");
-    launchFiles = new LaunchFiles(folder);
+    Path folder = root.resolve(oldJar == null ? "launch" : "launch-old");
+    LaunchFiles prepared = new LaunchFiles(folder, oldJar);
+    Path scratch = Files.createTempDirectory(root, "warm-up");
     Path errors = root.resolve("stderr");
     Process archiver =
         start(
-            new ProcessBuilder(launchFiles.archiver(root.resolve("warm-up")))
+            new ProcessBuilder(prepared.archiver(scratch.resolve("first")))
                 .redirectError(errors.toFile()));
     ChildJvm child = new ChildJvm(archiver, false, errors, "archiver");
     if (ChildMain.READY.equals(child.answer())) {
-      warmUp(child);
+      warmUp(child, scratch, oldJar != null);
     }
     archiver.getOutputStream().close();
     if (archiver.waitFor() != 0) {
@@ -130,12 +135,16 @@ final class TestBed implements AutoCloseable {
         share(file);
       }
     }
+    return prepared;
   }
 
-  private void warmUp(ChildJvm child) throws IOException, InterruptedException {
+  private void warmUp(ChildJvm child, Path scratch, boolean old) throws IOException, InterruptedException {
     for (Subject subject : Subject.values()) {
-      Path channel = root.resolve("warm-up-" + subject);
-      Path ledger = Files.createFile(root.resolve("warm-up-ledger-" + subject));
+      if (old && !subject.isInFirstRelease()) {
+continue;
+}
+      Path channel = scratch.resolve(subject.name());
+      Path ledger = Files.createFile(scratch.resolve("ledger-" + subject));
       for (int end : new int[] {0, subject.senders}) {
         child.order(ChildMain.WORK, subject, channel, "", ledger, end, end, 1);
       }
@@ -181,8 +190,12 @@ final class TestBed implements AutoCloseable {
     if (isolations.contains(Isolation.TMPFS)) {
       traits.add("private tmpfs");
     }
+    boolean old = oldLaunchFiles != null && subject.isInFirstRelease() && number % 7 % 2 == 1;
+    if (old) {
+      traits.add(ChildJvm.FIRST_RELEASE);
+    }
     Path warmUp = channels.resolve("warm-up-" + number);
-    command.addAll(Objects.requireNonNull(launchFiles).child(backEnd, warmUp, subject));
+    command.addAll(Objects.requireNonNull(old ? oldLaunchFiles : launchFiles).child(backEnd, warmUp, subject));
     traits.forEach(trait -> traitCounts.merge(trait, 1, Integer::sum));
     Path errors = root.resolve("stderr-" + number);
     Process process = start(new ProcessBuilder(command).redirectError(errors.toFile()));

@@ -90,11 +90,36 @@ class RunTest {
   }
 
   @Test
+  void aJournalYieldsAFigureInEveryShape() throws Exception {
+    assertEquals(
+        0,
+        run(
+            "--lanes=ringpipe-journal",
+            "--measures=journal-*",
+            "--storage=tmpfs",
+            "--rounds=1",
+            "--duration=2"));
+
+    Report report =
+        new Gson().fromJson(Files.readString(out.resolve("results.json")), Report.class);
+    assertEquals(9, report.outcomes().size());
+    for (Outcome outcome : report.outcomes()) {
+      Metric headline = outcome.scenario().measure().headline();
+      assertTrue(
+          outcome.rows().get(0).spread(headline).orElseThrow().min() > 0,
+          outcome.scenario().title());
+    }
+    Row longRun = report.outcomes().get(8).rows().get(0);
+    assertTrue(longRun.spread(Metric.STORED).orElseThrow().max() < 9, "MiB after retention");
+  }
+
+  @Test
   void badOptionsAreUsageErrors() {
     for (String option :
         List.of(
             "--lanes=none",
             "--sizes=3",
+            "--measures=none",
             "--topologies=0:1",
             "--rounds=0",
             "--in-flight=0",

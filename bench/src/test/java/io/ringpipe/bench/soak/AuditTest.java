@@ -25,7 +25,7 @@ class AuditTest {
    * A history is words of an event, a end, a colon and a number, then perhaps a slash and a detail.
    * The events: o opened, t offered, s offered and sent, h handled, f flagged, x torn, d deferred,
    * c consuming, k taking, n took nothing, b stream failed, a answered, w wrong answer, g gave up,
-   * l server lost.
+   * l server lost, j numbered by a journal.
    */
   @ParameterizedTest(name = "{0}")
   @CsvSource({
@@ -77,6 +77,18 @@ class AuditTest {
     "another's answer, SERVICE, t0:1 h2:1 w0:1, TORN, 1",
     "an answer from nobody, SERVICE, t0:1 a0:1, NEVER_SENT, 1",
     "a live server called lost, SERVICE, t0:1 h2:1 l0:1, LOST, 1",
+    "a whole journal, JOURNAL, s0:2 j3:1 h3:1 j3:2 h3:2 j4:1 h4:1 j4:2 h4:2 j5:1 h5:1 j5:2 h5:2,,",
+    "a counted loss, JOURNAL, s0:2 j3:1 h3:1 j3:2 h3:2 j4:2/1 h4:2 j5:1 h5:1 j5:2 h5:2,,",
+    "an uncounted loss, JOURNAL, s0:2 j3:1 h3:1 j3:2 h3:2 j4:2 h4:2 j5:1 h5:1 j5:2 h5:2, LOST, 1",
+    "a loss counted twice, JOURNAL, s0:2 j3:1 h3:1 j3:2 h3:2 j4:1 h4:1 j4:2 h4:2 j5:1 h5:1 j5:2/1 h5:2, OUT_OF_ORDER, 1",
+    "a robbed named reader, JOURNAL, s0:2 j3:2/1 h3:2 j4:1 h4:1 j4:2 h4:2 j5:1 h5:1 j5:2 h5:2, LOST, 2",
+    "a flagged repeat, JOURNAL, s0:2 j3:1 h3:1 j3:2 h3:2 o3:0 j3:2 f3:2 j4:1 h4:1 j4:2 h4:2 j5:1 h5:1 j5:2 h5:2,,",
+    "a silent repeat, JOURNAL, s0:2 j3:1 h3:1 j3:2 h3:2 o3:0 j3:2 h3:2 j4:1 h4:1 j4:2 h4:2 j5:1 h5:1 j5:2 h5:2, UNFLAGGED_DUPLICATES, 1",
+    "a forgotten place, JOURNAL, s0:2 j3:1 h3:1 j3:2 h3:2 o3:0 j3:1 f3:1 j3:2 f3:2 j4:1 h4:1 j4:2 h4:2 j5:1 h5:1 j5:2 h5:2, OUT_OF_ORDER, 1",
+    "a skipped deferral, JOURNAL, s0:2 j3:1 h3:1 d3:1 o3:0 j3:2 h3:2 j4:1 h4:1 j4:2 h4:2 j5:1 h5:1 j5:2 h5:2, LOST, 1",
+    "two orders, JOURNAL, s0:2 j3:1 h3:1 j3:2 h3:2 j4:1 h4:1 j4:2 h4:2 j5:1 h5:1 j5:2 h5:1, OUT_OF_ORDER, 1",
+    "a send that was not kept, JOURNAL, s0:3 j3:1 h3:1 j3:2 h3:2 j4:1 h4:1 j4:2 h4:2 j5:1 h5:1 j5:2 h5:2, LOST, 1",
+    "a reader that stalls, JOURNAL, s0:2 j3:1 h3:1 j3:2 h3:2 j4:1 h4:1 j4:2 h4:2 j5:1 h5:1, LOST, 1",
   })
   void findsWhatWasPlantedAndNothingElse(
       String name, Subject subject, String history, Fault fault, Long count) throws IOException {
@@ -88,7 +100,7 @@ class AuditTest {
       if (word.startsWith("s")) {
         ledger.record(end, Event.OFFERED, sequence, Long.parseLong(numbers[2]));
       }
-      Event event = List.of(Event.values()).get("otshfxdcknbawgl".indexOf(word.charAt(0)));
+      Event event = List.of(Event.values()).get("otshfxdcknbawglj".indexOf(word.charAt(0)));
       ledger.record(end, event, sequence, Long.parseLong(numbers[2]));
     }
     Findings findings = new Findings();
