@@ -75,7 +75,8 @@ final class Chart {
 
   private static double fullScale(List<Bar> bars, Metric metric) {
     double best = bars.stream().mapToDouble(bar -> bar.spread().median()).min().orElse(0);
-    double reach = metric == Metric.P50 || metric == Metric.P999 ? MAX_STRETCH * best : Double.MAX_VALUE;
+    double reach =
+        metric == Metric.P50 || metric == Metric.P999 ? MAX_STRETCH * best : Double.MAX_VALUE;
     return bars.stream()
         .filter(bar -> bar.spread().median() <= reach)
         .mapToDouble(bar -> Math.min(bar.spread().max(), reach) * 1.05)

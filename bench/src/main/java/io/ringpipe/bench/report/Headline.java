@@ -102,7 +102,13 @@ record Headline(String jdk, Placement placement, List<Outcome> panels) {
     }
     String size = "width='" + Chart.WIDTH + "' height='" + height + "'";
     String box = "viewBox='0 0 " + Chart.WIDTH + " " + height + "'";
-    return "<svg xmlns='http://www.w3.org/2000/svg' " + size + " " + box + ">\n" + body + "</svg>\n";
+    return "<svg xmlns='http://www.w3.org/2000/svg' "
+        + size
+        + " "
+        + box
+        + ">\n"
+        + body
+        + "</svg>\n";
   }
 
   private static List<Row> shown(Outcome panel) {

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.ringpipe.bench.lane.Lanes;
 import io.ringpipe.bench.scenario.Setup;
+import io.ringpipe.bench.worker.Holdings;
 import io.ringpipe.bench.worker.Order;
 import io.ringpipe.bench.worker.Schedule;
 import io.ringpipe.bench.worker.Scoreboard;
@@ -15,8 +16,6 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.stream.Stream;
-import io.ringpipe.bench.worker.Holdings;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -27,6 +26,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** The workers of one lane. Between orders they are blocked on their input and use no CPU. */
 final class Crew implements AutoCloseable {
@@ -61,7 +61,11 @@ final class Crew implements AutoCloseable {
       List<String> command = new ArrayList<>();
       if (!settings.cpus().isEmpty()) {
         boolean oneCpu = pinned && !setup.oneJvm();
-        command.addAll(List.of("taskset", "-c", oneCpu ? "" + settings.cpus().get(jvm % settings.cpus().size()) : cpus));
+        command.addAll(
+            List.of(
+                "taskset",
+                "-c",
+                oneCpu ? "" + settings.cpus().get(jvm % settings.cpus().size()) : cpus));
       }
       command.add(jdk.java().toString());
       command.addAll(jdk.flags());

@@ -79,11 +79,15 @@ record Grid(
   }
 
   private List<Size> sizes(Measure measure) {
-    List<String> named = measure == Measure.JOURNAL_APPEND ? orElse(sizes, "32", "256") : orElse(sizes, "32");
- List<Size> given = named.stream().map(Size::parse).toList();
+    List<String> named =
+        measure == Measure.JOURNAL_APPEND ? orElse(sizes, "32", "256") : orElse(sizes, "32");
+    List<Size> given = named.stream().map(Size::parse).toList();
     for (Size size : given) {
       // Longer messages would not fit the channels in the numbers that these measures need.
-      if ((measure.scales() || measure.calls() || measure.isOfJournal() || measure == Measure.IN_FLIGHT)
+      if ((measure.scales()
+              || measure.calls()
+              || measure.isOfJournal()
+              || measure == Measure.IN_FLIGHT)
           && size.max() > 1024) {
         throw new IllegalArgumentException(measure + " takes sizes up to 1k, not " + size);
       }

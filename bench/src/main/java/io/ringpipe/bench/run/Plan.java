@@ -78,7 +78,8 @@ enum Plan {
   private static boolean belongs(Lane lane, Scenario scenario) {
     if (scenario.measure().isOfJournal()) {
       // Pretouching changes nothing about what the plain lane cannot do.
-      return lane instanceof Store && !(matches("*/pretouched", lane) && lane.obstacle(scenario).isPresent());
+      return lane instanceof Store
+          && !(matches("*/pretouched", lane) && lane.obstacle(scenario).isPresent());
     }
     if (matchesAny(lane, "ringpipe-journal*", "*/pretouched")) {
       return false;

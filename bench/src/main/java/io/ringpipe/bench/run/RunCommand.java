@@ -13,16 +13,16 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Comparator;
 import java.util.EnumSet;
 import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Locale;
-import java.util.Set;
-import java.util.stream.Stream;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.Callable;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ExitCode;
@@ -311,7 +311,9 @@ public final class RunCommand implements Callable<Integer> {
       }
     }
     chosen.removeIf(
-        one -> one.measure().isOfJournal() && !storage.contains(one.onDisk() ? Storage.DISK : Storage.TMPFS));
+        one ->
+            one.measure().isOfJournal()
+                && !storage.contains(one.onDisk() ? Storage.DISK : Storage.TMPFS));
     // Neighbours on one storage share their JVMs and their filled journals.
     chosen.sort(Comparator.comparing(Scenario::onDisk));
     if (oneJvm && chosen.stream().anyMatch(RunCommand::signalsProcesses)) {

@@ -74,7 +74,8 @@ public final class Runner implements AutoCloseable {
     floor =
         new Crew(
             workspace,
-            new Setup(Lanes.FLOOR, Topology.PAIR, Size.SMALL, Setup.Use.ECHO, 0, 0, false, false, false));
+            new Setup(
+                Lanes.FLOOR, Topology.PAIR, Size.SMALL, Setup.Use.ECHO, 0, 0, false, false, false));
   }
 
   /** Measures the lanes. One that cannot do the scenario, or fails in it, has a row saying so. */
@@ -113,7 +114,9 @@ public final class Runner implements AutoCloseable {
         attempt(entry, () -> takeTurn(scenario, entry));
         long after = measureFloor();
         // These do not depend on where the CPUs are.
-        if (measure != Measure.IDLE && measure != Measure.KILL && measure != Measure.JOURNAL_LONG_RUN) {
+        if (measure != Measure.IDLE
+            && measure != Measure.KILL
+            && measure != Measure.JOURNAL_LONG_RUN) {
           entry.noteFloors((double) before, (double) after);
         }
         before = after;

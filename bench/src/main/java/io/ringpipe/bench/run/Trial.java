@@ -46,7 +46,8 @@ record Trial(
             settings.capacity(),
             0,
             scenario.boundsChecks(),
-            settings.oneJvm(), scenario.onDisk());
+            settings.oneJvm(),
+            scenario.onDisk());
     Trial plain = new Trial(lane.name(), lane, setup, scenario.inFlight(), null, false);
     return switch (scenario.measure()) {
       case STOPPED -> plain.versus("no subscriber", setup, 0, "stopped subscriber", setup, 1);

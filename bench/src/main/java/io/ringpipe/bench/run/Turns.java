@@ -143,7 +143,7 @@ final class Turns {
           SLEEPING,
           FIRST_LAP,
           ONE_WAY,
-JOURNAL_LATENCY,
+          JOURNAL_LATENCY,
           BURSTS,
           ITCH_TIMING,
           TRICKLE,
@@ -157,7 +157,14 @@ JOURNAL_LATENCY,
         figures.put(Metric.P999, (double) timer.p999());
       }
       case STOPPED -> figures.put(Metric.SENT_RATE, sent * 1e9 / wallNs);
-      case IN_FLIGHT, CALL_THREADS, CALL_PIPELINE, SHARED_SENDER, LEASED, JOURNAL_APPEND, JOURNAL_APPENDERS, JOURNAL_LONG_RUN ->
+      case IN_FLIGHT,
+          CALL_THREADS,
+          CALL_PIPELINE,
+          SHARED_SENDER,
+          LEASED,
+          JOURNAL_APPEND,
+          JOURNAL_APPENDERS,
+          JOURNAL_LONG_RUN ->
           figures.put(Metric.RATE, delivered * 1e9 / wallNs);
       case RATE -> {
         figures.put(Metric.RATE, delivered * 1e9 / wallNs);

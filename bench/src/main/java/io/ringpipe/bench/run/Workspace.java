@@ -86,8 +86,8 @@ public final class Workspace implements AutoCloseable {
     processes.forEach(Process::destroyForcibly);
     processes.forEach(process -> process.onExit().join());
     if (disk != null) {
- remove(disk);
- }
+      remove(disk);
+    }
     remove(memory);
     remove(temporary);
     return true;

@@ -65,7 +65,11 @@ public enum Measure {
 
   /** Whether each message is timed from when a schedule says that it was due. */
   public boolean followsSchedule() {
-    return this == ONE_WAY || this == JOURNAL_LATENCY || this == BURSTS || this == ITCH_TIMING || trickles();
+    return this == ONE_WAY
+        || this == JOURNAL_LATENCY
+        || this == BURSTS
+        || this == ITCH_TIMING
+        || trickles();
   }
 
   /** Whether it runs by default with Agrona's bounds checks off, which is the peers' best. */

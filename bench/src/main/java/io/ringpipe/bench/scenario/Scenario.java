@@ -22,7 +22,13 @@ public record Scenario(
     boolean onDisk) {
 
   public Scenario(
-      Measure measure, Topology topology, Size size, long perSecond, boolean boundsChecks, int inFlight, @Nullable Burst burst) {
+      Measure measure,
+      Topology topology,
+      Size size,
+      long perSecond,
+      boolean boundsChecks,
+      int inFlight,
+      @Nullable Burst burst) {
     this(measure, topology, size, perSecond, boundsChecks, inFlight, burst, false);
   }
 
@@ -63,7 +69,7 @@ public record Scenario(
         + (measure == Measure.RATE ? ", " + shape : "")
         + ", "
         + size.title()
- + (measure.isOfJournal() ? onDisk ? ", on disk" : ", on tmpfs" : "")
+        + (measure.isOfJournal() ? onDisk ? ", on disk" : ", on tmpfs" : "")
         + (boundsChecks ? "" : ", bounds checks off");
   }
 
@@ -76,7 +82,7 @@ public record Scenario(
         + (measure == Measure.RATE ? "-" + topology.toString().replace(":", "to") : "")
         + "-"
         + size
- + (onDisk ? "-disk" : "")
+        + (onDisk ? "-disk" : "")
         + (boundsChecks ? "" : "-unchecked");
   }
 }

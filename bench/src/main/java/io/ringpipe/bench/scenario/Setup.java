@@ -19,7 +19,8 @@ public record Setup(
     int capacity,
     int seats,
     boolean boundsChecks,
-    boolean oneJvm, boolean onDisk) {
+    boolean oneJvm,
+    boolean onDisk) {
 
   /** What the ends are opened for. */
   public enum Use {
@@ -90,7 +91,8 @@ public record Setup(
   }
 
   public Setup withRoom(int otherCapacity, int otherSeats) {
-    return new Setup(lane, topology, size, use, otherCapacity, otherSeats, boundsChecks, oneJvm, onDisk);
+    return new Setup(
+        lane, topology, size, use, otherCapacity, otherSeats, boundsChecks, oneJvm, onDisk);
   }
 
   /** How many of the ends work at the same time. */
@@ -99,7 +101,8 @@ public record Setup(
   }
 
   public List<String> toArguments() {
-    return List.of(lane, topology, size, use, capacity, seats, boundsChecks, oneJvm, onDisk).stream()
+    return List.of(lane, topology, size, use, capacity, seats, boundsChecks, oneJvm, onDisk)
+        .stream()
         .map(Object::toString)
         .toList();
   }
@@ -113,6 +116,7 @@ public record Setup(
         Integer.parseInt(words.get(4)),
         Integer.parseInt(words.get(5)),
         Boolean.parseBoolean(words.get(6)),
-        Boolean.parseBoolean(words.get(7)), Boolean.parseBoolean(words.get(8)));
+        Boolean.parseBoolean(words.get(7)),
+        Boolean.parseBoolean(words.get(8)));
   }
 }

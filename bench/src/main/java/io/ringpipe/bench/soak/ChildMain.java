@@ -13,7 +13,6 @@ import io.ringpipe.service.Service;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStreamReader;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Objects;
 import org.agrona.IoUtil;

@@ -3,8 +3,6 @@ package io.ringpipe.bench.soak;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.ringpipe.Channel;
-import io.ringpipe.journal.Journal;
-import io.ringpipe.journal.JournalReader;
 import io.ringpipe.Claim;
 import io.ringpipe.ControlledHandler.Action;
 import io.ringpipe.MessageHandler;
@@ -14,6 +12,8 @@ import io.ringpipe.broadcast.Broadcast;
 import io.ringpipe.broadcast.Publisher;
 import io.ringpipe.broadcast.SequenceUnavailableException;
 import io.ringpipe.broadcast.Subscriber;
+import io.ringpipe.journal.Journal;
+import io.ringpipe.journal.JournalReader;
 import io.ringpipe.pipe.PipeWriter;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;

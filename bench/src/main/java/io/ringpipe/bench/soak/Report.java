@@ -29,7 +29,11 @@ final class Report {
   void print(PrintWriter out) {
     out.printf(
         "%s: %d kills (%d inside a send%s), %d pauses%n",
-        audit.subject.title(), kills, audit.interruptedSends, killsOfFirstRelease == 0 ? "" : ", " + killsOfFirstRelease + " of release 1.0", pauses);
+        audit.subject.title(),
+        kills,
+        audit.interruptedSends,
+        killsOfFirstRelease == 0 ? "" : ", " + killsOfFirstRelease + " of release 1.0",
+        pauses);
     out.printf("  %d sent, %d handled, %s%n", audit.sent, audit.handled, audit.remarks());
     out.println("  " + audit.findings.summary());
     printTimes(out, "among the survivors", bySurvivors);

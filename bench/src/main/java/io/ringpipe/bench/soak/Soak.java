@@ -181,7 +181,7 @@ final class Soak {
 
   private boolean canSurvivorsGoOn() {
     return ends.keySet().stream().map(subject::sends).distinct().count() == 2
- && IntStream.range(0, subject.ends).filter(subject::holdsBack).allMatch(ends::containsKey);
+        && IntStream.range(0, subject.ends).filter(subject::holdsBack).allMatch(ends::containsKey);
   }
 
   private void readySpares(int count) throws IOException, InterruptedException, Abandoned {

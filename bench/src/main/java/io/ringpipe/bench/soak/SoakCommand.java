@@ -5,7 +5,6 @@ import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.time.Duration;
-import org.jspecify.annotations.Nullable;
 import java.util.ArrayDeque;
 import java.util.Arrays;
 import java.util.Deque;
@@ -15,6 +14,7 @@ import java.util.Locale;
 import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Help.Visibility;
 import picocli.CommandLine.Model.CommandSpec;
@@ -132,7 +132,8 @@ public final class SoakCommand implements Callable<Integer> {
     List<Subject> subjects =
         Arrays.stream(Subject.values())
             .filter(subject -> kinds.contains(subject.kind))
-            .filter(subject -> subject.mode == null || modes.contains(Ring.Mode.valueOf(subject.mode)))
+            .filter(
+                subject -> subject.mode == null || modes.contains(Ring.Mode.valueOf(subject.mode)))
             .toList();
     SplittableRandom seeds = new SplittableRandom(seed);
     Deque<ChildJvm> spares = new ArrayDeque<>();

@@ -1,8 +1,8 @@
 package io.ringpipe.bench.soak;
 
 import io.ringpipe.Channel;
-import io.ringpipe.journal.Journal;
 import io.ringpipe.broadcast.Broadcast;
+import io.ringpipe.journal.Journal;
 import io.ringpipe.pipe.Pipe;
 import io.ringpipe.ring.Ring;
 import io.ringpipe.service.Service;
@@ -68,7 +68,10 @@ enum Subject {
           case JOURNAL -> Journal.at(path).retain(CAPACITY).seats(16);
           case SERVICE -> throw new IllegalStateException("A service is not a channel.");
         };
-    channel = channel.capacity(kind == Kind.JOURNAL ? CAPACITY / JOURNAL_FILES : CAPACITY).maxMessageSize(Message.MAX_LENGTH);
+    channel =
+        channel
+            .capacity(kind == Kind.JOURNAL ? CAPACITY / JOURNAL_FILES : CAPACITY)
+            .maxMessageSize(Message.MAX_LENGTH);
     return group.isEmpty() ? channel : channel.group(group);
   }
 

@@ -138,11 +138,12 @@ final class TestBed implements AutoCloseable {
     return prepared;
   }
 
-  private void warmUp(ChildJvm child, Path scratch, boolean old) throws IOException, InterruptedException {
+  private void warmUp(ChildJvm child, Path scratch, boolean old)
+      throws IOException, InterruptedException {
     for (Subject subject : Subject.values()) {
       if (old && !subject.isInFirstRelease()) {
-continue;
-}
+        continue;
+      }
       Path channel = scratch.resolve(subject.name());
       Path ledger = Files.createFile(scratch.resolve("ledger-" + subject));
       for (int end : new int[] {0, subject.senders}) {
@@ -195,7 +196,8 @@ continue;
       traits.add(ChildJvm.FIRST_RELEASE);
     }
     Path warmUp = channels.resolve("warm-up-" + number);
-    command.addAll(Objects.requireNonNull(old ? oldLaunchFiles : launchFiles).child(backEnd, warmUp, subject));
+    command.addAll(
+        Objects.requireNonNull(old ? oldLaunchFiles : launchFiles).child(backEnd, warmUp, subject));
     traits.forEach(trait -> traitCounts.merge(trait, 1, Integer::sum));
     Path errors = root.resolve("stderr-" + number);
     Process process = start(new ProcessBuilder(command).redirectError(errors.toFile()));

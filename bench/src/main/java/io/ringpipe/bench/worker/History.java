@@ -25,7 +25,9 @@ final class History {
   private static final int POLLS_PER_CLOCK_READ = 16;
   private static final int BOOKMARKS = 1000;
 
-  /** A message to seek: the store's two keys for it, and the stamp that it must turn out to have. */
+  /**
+   * A message to seek: the store's two keys for it, and the stamp that it must turn out to have.
+   */
   private record Bookmark(long number, long timeNanos, long stamp) {}
 
   private final Map<Long, List<Bookmark>> bookmarks = new HashMap<>();

@@ -44,9 +44,13 @@ public record Holdings(long descriptors, long mappings, long heapKib, long resid
 
   public Map<Metric, Double> gainedSince(Holdings before) {
     return Map.of(
-        Metric.DESCRIPTORS_GAINED, (double) (descriptors - before.descriptors),
-        Metric.MAPPINGS_GAINED, (double) (mappings - before.mappings),
-        Metric.HEAP_GAINED, 1024.0 * (heapKib - before.heapKib),
-        Metric.RESIDENT_GAINED, 1024.0 * (residentKib - before.residentKib));
+        Metric.DESCRIPTORS_GAINED,
+        (double) (descriptors - before.descriptors),
+        Metric.MAPPINGS_GAINED,
+        (double) (mappings - before.mappings),
+        Metric.HEAP_GAINED,
+        1024.0 * (heapKib - before.heapKib),
+        Metric.RESIDENT_GAINED,
+        1024.0 * (residentKib - before.residentKib));
   }
 }

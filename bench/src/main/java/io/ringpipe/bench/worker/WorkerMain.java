@@ -54,7 +54,7 @@ public final class WorkerMain {
     try {
       if (!args[2].equals("-")) {
         String[] cpus = args[2].split(",", -1);
- pinThisThread(cpus[member % cpus.length]);
+        pinThisThread(cpus[member % cpus.length]);
       }
       Setup setup = Setup.fromArguments(List.of(args).subList(3, args.length));
       Worker worker = new Worker(setup, Path.of(args[0]), member, Boolean.parseBoolean(args[1]));
