@@ -28,6 +28,14 @@ import org.jspecify.annotations.Nullable;
 final class LaunchFiles {
   private static final String JNA_LIBRARY = "libjnidispatch.so";
 
+  private static final List<String> NEEDED =
+      List.of(
+          "io/ringpipe/bench/soak/",
+          "org/agrona/",
+          "com/sun/jna/",
+          "net/openhft/chronicle/core/",
+          "org/slf4j/");
+
   private final Path folder;
   private final Path archive;
   private final Path jar;
@@ -72,7 +80,7 @@ final class LaunchFiles {
   /** Every JVM reads the jar's whole directory as it starts, so the peers' classes stay out. */
   private static boolean isNeeded(String name) {
     return isRingpipe(name)
-        || Stream.of("io/ringpipe/bench/soak/", "org/agrona/", "com/sun/jna/")
+        || NEEDED.stream()
             .anyMatch(name::startsWith);
   }
 
