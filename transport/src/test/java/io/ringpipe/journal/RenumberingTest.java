@@ -35,7 +35,7 @@ class RenumberingTest {
       DataFile first = Objects.requireNonNull(files.tryOpen(2));
       first.checkpoints.put(0, first.firstOffset(), 100, 0);
       if (tookEffect) {
-        control.skipTo(2, 100);
+        control.skipTo(2);
       }
     } finally {
       control.segment.close();
