@@ -27,7 +27,6 @@ import io.ringpipe.testing.Sandbox;
 import java.io.File;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
-import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -230,32 +229,5 @@ class JournalEndsTest {
       least = Math.min(least, threads.getCurrentThreadAllocatedBytes() - before);
     }
     assertEquals(0, least);
-  }
-
-  @Test
-  void readersStoreNothingToDataFilesEvenAtADeadClaim() throws Exception {
-    append(journal, 1, 100);
-    Appender survivor = sandbox.keep(journal.appender());
-    try (Appender leaving = journal.appender()) {
-      leaving.claim(8);
-      append(survivor, 101, 102);
-    }
-    List<ByteBuffer> before = dataFiles();
-    assertEquals(range(1, 102), values(replay(journal)));
-    assertEquals(range(1, 102), values(drain(sandbox.keep(journal.reader("risk")))));
-    assertEquals(List.of(), replay(journal.startAtLatest()));
-    assertEquals(102, journal.verify());
-    assertEquals(before, dataFiles());
-  }
-
-  private List<ByteBuffer> dataFiles() throws IOException {
-    List<ByteBuffer> contents = new ArrayList<>();
-    try (Stream<Path> files = Files.list(journal.path())) {
-      for (Path file : files.filter(f -> f.toString().endsWith(".data")).sorted().toList()) {
-        contents.add(ByteBuffer.wrap(Files.readAllBytes(file)));
-      }
-    }
-    assertTrue(contents.size() > 1);
-    return contents;
   }
 }

@@ -21,12 +21,15 @@ import io.ringpipe.testing.Background;
 import io.ringpipe.testing.Child;
 import io.ringpipe.testing.Environments;
 import io.ringpipe.testing.Sandbox;
+import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -231,5 +234,30 @@ class JournalProcessTest {
       Entry entry = JournalPuppet.parse(reader.readLine());
       assertEquals(List.of(value, value), List.of(entry.sequence(), entry.value()));
     }
+  }
+
+  @Test
+  void readersStoreNothingToDataFilesEvenAtADeadClaim() throws Exception {
+    append(journal, 1, 100);
+    Child victim = puppet().order("appender").order("claim 0");
+    append(journal, 101, 102);
+    victim.kill();
+    List<ByteBuffer> before = dataFiles();
+    assertEquals(range(1, 102), values(replay(journal)));
+    assertEquals(range(1, 102), values(drain(sandbox.keep(journal.reader("risk")))));
+    assertEquals(List.of(), replay(journal.startAtLatest()));
+    assertEquals(102, journal.verify());
+    assertEquals(before, dataFiles());
+  }
+
+  private List<ByteBuffer> dataFiles() throws IOException {
+    List<ByteBuffer> contents = new ArrayList<>();
+    try (Stream<Path> files = Files.list(journal.path())) {
+      for (Path file : files.filter(f -> f.toString().endsWith(".data")).sorted().toList()) {
+        contents.add(ByteBuffer.wrap(Files.readAllBytes(file)));
+      }
+    }
+    assertTrue(contents.size() > 1);
+    return contents;
   }
 }
