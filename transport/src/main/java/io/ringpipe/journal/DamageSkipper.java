@@ -13,7 +13,7 @@ final class DamageSkipper {
   /** Moves a cursor past the damage that it has found, or throws if nothing lies behind that. */
   static void skip(DataFiles files, Cursor cursor) {
     DataFile file = cursor.file;
-    Checkpoint known = file.checkpoints.firstBehind(cursor.offset);
+    Checkpoint known = checkpointBehind(files, file, cursor.offset);
     long synced = files.control.synced();
     int bound =
         known != null
@@ -36,6 +36,20 @@ final class DamageSkipper {
         known == null
             ? cursor.sequence + 1
             : Math.max(cursor.sequence, known.sequence() - countMessages(file, next, bound));
+  }
+
+  /**
+   * Returns the file's next checkpoint. In its last block, only the last sync may have left one.
+   */
+  private static @Nullable Checkpoint checkpointBehind(DataFiles files, DataFile file, int offset) {
+    Checkpoint indexed = file.checkpoints.firstBehind(offset);
+    if (indexed != null) {
+      return indexed;
+    }
+    Checkpoint synced = files.control.syncedCheckpoint();
+    return synced != null && synced.index() == file.index && synced.offset() > offset
+        ? synced
+        : null;
   }
 
   private static int recordBehind(DataFile file, int damaged, int bound) {
@@ -97,17 +111,17 @@ final class DamageSkipper {
   }
 
   /** Works out the oldest file's first checkpoint, if that is damaged, from the next one. */
-  static Checkpoint startOfOldest(DataFiles files, DataFile file) {
+  static @Nullable Checkpoint startOfOldest(DataFiles files, DataFile file) {
     int first = file.firstOffset();
-    Checkpoint known = file.checkpoints.firstBehind(first);
+    Checkpoint known = checkpointBehind(files, file, first);
     int bound = known == null ? NOWHERE : known.offset();
     if (known == null) {
       known = files.startOf(file.index + 1);
     }
-    long sequence =
-        known == null
-            ? files.control.fallbackSequence()
-            : Math.max(1, known.sequence() - countMessages(file, first, bound));
+    if (known == null) {
+      return null;
+    }
+    long sequence = Math.max(1, known.sequence() - countMessages(file, first, bound));
     return new Checkpoint(Position.of(file.index, first), sequence, 0);
   }
 }

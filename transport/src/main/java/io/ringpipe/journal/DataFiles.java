@@ -222,10 +222,11 @@ final class DataFiles implements AutoCloseable {
   /** Reports a file that should be there, and that {@link #tryOpen} refused. */
   RingpipeException missing(int index) {
     control.segment.file().requireStillAtPath();
+    Checkpoint next = index == 0 ? null : startOf(index + 1);
     String loss =
-        index == control.oldest()
-            ? ", from sequence number " + control.fallbackSequence() + " on"
-            : "";
+        index == 0
+            ? ", from sequence number 1 on"
+            : next == null ? "" : ", up to sequence number " + (next.sequence() - 1);
     return new DamagedChannelException(
         pathOf(index)
             + " is missing, cut short or of another journal"

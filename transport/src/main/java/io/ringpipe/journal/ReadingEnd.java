@@ -51,10 +51,10 @@ final class ReadingEnd implements JournalReader, ReceivingEnd {
     DataFiles files = filesOf(control);
     Trust trust = control.segment.file().isWritable() ? Trust.WHOLE : Trust.of(control);
     Cursor cursor = options.start().seek(new Seeker(files, trust, options.skipsDamage()), files);
-    // If the oldest file was passed as damaged, its messages count as lost.
+    // The first file starts at 1, so if it was passed as damaged, the loss can be counted.
     long next =
-        options.start().equals(Start.OLDEST) && cursor.file.index > control.oldest()
-            ? Math.min(control.fallbackSequence(), cursor.sequence)
+        options.start().equals(Start.OLDEST) && cursor.file.index > 0 && control.oldest() == 0
+            ? 1
             : cursor.sequence;
     return new ReadingEnd(files, cursor, next, NamedReaders.NONE, options, trust);
   }

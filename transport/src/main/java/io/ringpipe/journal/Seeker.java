@@ -35,11 +35,11 @@ final class Seeker {
       int oldest = files.control.oldest();
       DataFile file = files.tryOpen(oldest);
       Checkpoint start = file == null ? null : file.checkpoints.get(0);
+      if (file != null && start == null && file.checkpoints.isWritten(0)) {
+        start = DamageSkipper.startOfOldest(files, file);
+      }
       if (file != null && start != null) {
         return new Cursor(files, file, start);
-      }
-      if (file != null && file.checkpoints.isWritten(0)) {
-        return new Cursor(files, file, DamageSkipper.startOfOldest(files, file));
       }
       if (file != null) {
         files.release(file);

@@ -141,7 +141,7 @@ class JournalDamageTest {
   }
 
   @ParameterizedTest(name = "file {0}, page {1}")
-  @CsvSource({"1, 5", "1, 7", "1, 8", "1, 30", "1, 31", "3, 2"})
+  @CsvSource({"1, 5", "1, 7", "1, 8", "1, 30", "1, 31", "3, 2", "3, 9", "3, 10"})
   void aZeroedPage(int file, int page) throws Exception {
     zero(file, page * PAGE, PAGE);
     assertLost(at(file, page * PAGE), before(file, (page + 1) * PAGE));
@@ -152,18 +152,6 @@ class JournalDamageTest {
     zero(LAST_FILE, PAGE, PAGE);
     zero(LAST_FILE, checkpoint(1), CheckpointTable.ENTRY_LENGTH);
     assertLost(at(LAST_FILE, PAGE), before(LAST_FILE, 2 * PAGE));
-  }
-
-  /** No checkpoint follows, so the numbers behind the damage are not checked here. */
-  @Test
-  void aZeroedPageInTheLastBlockCostsOnlyItsOwnMessages() throws Exception {
-    zero(LAST_FILE, LAST_BLOCK + PAGE, PAGE);
-    Place first = at(LAST_FILE, LAST_BLOCK + PAGE);
-    assertReported(first);
-    appendAndAssertNothingIsOverwritten();
-    assertEquals(
-        allBut(first, before(LAST_FILE, LAST_BLOCK + 2 * PAGE)),
-        values(replay(journal.skipDamaged(true))));
   }
 
   @ParameterizedTest(name = "file {0} is {1}")
