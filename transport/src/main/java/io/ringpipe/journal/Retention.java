@@ -51,7 +51,7 @@ final class Retention {
 
   /** Removes the files whose messages are all too old, unless a named reader needs them. */
   void removeExpired(long now) {
-    for (long age = control.retainedNanos(); age != 0; ) {
+    for (long age = control.retainedNanos(); age != 0; age = control.retainedNanos()) {
       long word = control.oldestWord();
       Checkpoint next = startBehind(control.indexIn(word));
       if (next == null || ageOfAllBefore(next, now) <= age || !retireUnlessNeeded(word, next)) {
