@@ -27,6 +27,7 @@ import io.ringpipe.internal.file.Disk;
 import io.ringpipe.internal.file.Environment;
 import io.ringpipe.internal.file.Folder;
 import io.ringpipe.internal.file.FolderObject;
+import io.ringpipe.internal.os.Os;
 import io.ringpipe.journal.Entries.Entry;
 import io.ringpipe.pipe.Pipe;
 import io.ringpipe.testing.Await;
@@ -136,7 +137,11 @@ class JournalTest {
     append(appender, 1, 1);
     appender.claim(100).close();
     try (Appender gone = journal.appender()) {
-      gone.claim(100);
+      Claim left = gone.claim(100);
+      // There a closed end keeps its seat for as long as its claim is open.
+      if (Os.PORTABLE) {
+        left.close();
+      }
     }
     append(appender, 2, 100);
     List<Entry> entries = replay(journal);
