@@ -23,7 +23,7 @@ import picocli.CommandLine.Option;
     name = "clean",
     description = {
       "Remove every object that nobody uses and that holds nothing.",
-      "It also removes what killed creators and bridges left, and prints each name that it removed. It never touches a damaged file, nor one that is not Ringpipe's."
+      "It also removes what killed creators and bridges left, and prints each name that it removed. It never touches a journal with messages or named readers, a damaged file, nor one that is not Ringpipe's."
     })
 final class CleanCommand implements Callable<Integer> {
   @Option(
@@ -79,6 +79,17 @@ final class CleanCommand implements Callable<Integer> {
   /** Tells whether an unused object may go, and says why if not. */
   private boolean mayGo(Path file) {
     Optional<Contents> found = Contents.of(Settings.at(file));
+    Optional<String> stored = found.filter(Contents::isStore).flatMap(RmCommand::describeStored);
+    if (stored.isPresent()) {
+      Terminal.warn(
+          "clean",
+          "kept "
+              + file.getFileName()
+              + ": it has "
+              + stored.get()
+              + ". Only rm --force removes it.");
+      return false;
+    }
     Optional<String> held = force ? Optional.empty() : found.flatMap(CleanCommand::describe);
     held.ifPresent(
         what ->

@@ -13,6 +13,7 @@ import picocli.CommandLine.Option;
     description = "Make a channel or service, or check the settings of one that exists.")
 final class CreateCommand implements Runnable {
   @Mixin private final ChannelOptions options = new ChannelOptions();
+  @Mixin private final JournalOptions journal = new JournalOptions();
 
   @Option(
       names = "--max-calls",
@@ -37,6 +38,9 @@ final class CreateCommand implements Runnable {
 
   private void createService() {
     Service service = options.describeService();
+    if (journal.isGiven()) {
+      JournalOptions.require(service, journal.firstGiven());
+    }
     if (leased) {
       throw notARing(service);
     }
@@ -48,7 +52,7 @@ final class CreateCommand implements Runnable {
       throw new IllegalArgumentException(
           "--max-calls is for a service. Add --kind service, or leave it out.");
     }
-    Channel<?> channel = options.describe("ringpipe create");
+    Channel<?> channel = journal.applyTo(options.describe("ringpipe create"));
     if (!leased) {
       channel.create();
     } else if (channel instanceof Ring ring) {

@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.joining;
 
 import io.ringpipe.inspect.EndStatus;
 import io.ringpipe.inspect.Holding;
+import io.ringpipe.inspect.ReaderStatus;
 import io.ringpipe.inspect.Status;
 import java.time.Duration;
 import java.time.temporal.ChronoUnit;
@@ -48,6 +49,9 @@ final class JsonFormat {
             .text("id", Report.id(status));
     Figure.ALL.forEach(figure -> object.number(figure.field(), figure.of(status)));
     status.figures().forEach(figure -> object.literal(figure.name(), figure.value()));
+    if (!status.readers().isEmpty()) {
+      object.array("readers", status.readers(), JsonFormat::reader);
+    }
     return object
         .literal("sent_per_second", rate == null ? null : String.format(Locale.ROOT, "%.3f", rate))
         .array("ends", status.ends(), JsonFormat::end);
@@ -66,6 +70,16 @@ final class JsonFormat {
     return end.holdings().isEmpty()
         ? object
         : object.array("holdings", end.holdings(), JsonFormat::holding);
+  }
+
+  private static JsonFormat reader(ReaderStatus reader) {
+    return new JsonFormat()
+        .text("name", reader.name())
+        .literal("next_sequence", reader.nextSequence())
+        .literal("lag", reader.lag())
+        .literal("lossy", reader.lossy())
+        .literal("open", reader.isOpen())
+        .literal("blocking", reader.blocking());
   }
 
   private static JsonFormat holding(Holding held) {

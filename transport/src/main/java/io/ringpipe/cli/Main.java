@@ -24,6 +24,11 @@ public final class Main {
           SendCommand.class,
           RecvCommand.class,
           CallCommand.class,
+          RecordCommand.class,
+          ReplayCommand.class,
+          VerifyCommand.class,
+          ReadersCommand.class,
+          RetainCommand.class,
           LsCommand.class,
           StatCommand.class,
           TopCommand.class,
@@ -91,7 +96,10 @@ public final class Main {
     }
     // The library names its settings as Java does.
     String message =
-        String.valueOf(failure.getMessage()).replace("maxMessageSize", "--max-message");
+        String.valueOf(failure.getMessage())
+            .replace("maxMessageSize", "--max-message")
+            .replace("skipDamaged(true)", "--skip-damaged")
+            .replace("updateRetention()", "ringpipe retain");
     command
         .getErr()
         .println(command.getCommandSpec().qualifiedName() + ": " + Terminal.printable(message));

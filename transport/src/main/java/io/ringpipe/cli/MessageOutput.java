@@ -2,7 +2,6 @@ package io.ringpipe.cli;
 
 import io.ringpipe.ControlledHandler;
 import io.ringpipe.Receiver;
-import io.ringpipe.broadcast.Subscriber;
 import io.ringpipe.pipe.PipeReader;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -68,13 +67,7 @@ final class MessageOutput {
     if (length >= BLOCK_BYTES) {
       return ControlledHandler.Action.LEAVE;
     }
-    if (receiver instanceof Subscriber subscriber && subscriber.lostBefore() > 0) {
-      System.err.println(
-          "ringpipe recv: lost "
-              + subscriber.lostBefore()
-              + " messages before message "
-              + subscriber.sequence());
-    }
+    ReadingOptions.warnOfLoss(receiver, "recv");
     if (framing == Framing.LEN32) {
       block.putInt(length, messageLength, ByteOrder.BIG_ENDIAN);
       length += Integer.BYTES;

@@ -4,6 +4,7 @@ import io.ringpipe.Peer;
 import io.ringpipe.inspect.EndStatus;
 import io.ringpipe.inspect.Holding;
 import io.ringpipe.inspect.NamedFigure;
+import io.ringpipe.inspect.ReaderStatus;
 import io.ringpipe.inspect.Status;
 import java.time.Duration;
 import java.util.Collection;
@@ -55,6 +56,12 @@ final class PrometheusFormat {
         "end_oldest_holding_milliseconds",
         "The age of the oldest piece of work that an end has in hand.",
         held -> held.get(0).age().orElse(Duration.ZERO).toMillis());
+    out.perReader("reader_lag_messages", "How far a named reader is behind.", ReaderStatus::lag);
+    out.perReader("reader_open", "1 if an end holds the name.", it -> it.isOpen() ? 1 : 0);
+    out.perReader(
+        "reader_blocking",
+        "1 if the named reader is holding senders up.",
+        it -> it.blocking() ? 1 : 0);
     return out.text.toString();
   }
 
@@ -66,6 +73,18 @@ final class PrometheusFormat {
       begin(figure.name() + (figure.cumulative() ? "_total" : ""), figure.help());
       for (Status status : objects) {
         status.figure(figure.name()).ifPresent(value -> sample(labels(status), value));
+      }
+    }
+  }
+
+  private void perReader(String name, String help, ToLongFunction<ReaderStatus> figure) {
+    if (objects.stream().allMatch(status -> status.readers().isEmpty())) {
+      return;
+    }
+    begin(name, help);
+    for (Status status : objects) {
+      for (ReaderStatus reader : status.readers()) {
+        sample(labels(status) + "," + label("reader", reader.name()), figure.applyAsLong(reader));
       }
     }
   }

@@ -12,7 +12,7 @@ import picocli.CommandLine.TypeConversionException;
 final class Quantities {
   private static final Pattern SIZE =
       Pattern.compile("(\\d+)\\s*(?:([kmg])i?)?b?", Pattern.CASE_INSENSITIVE);
-  private static final Pattern TIME = Pattern.compile("(\\d+(?:\\.\\d+)?)\\s*(us|ms|s|m|h)?");
+  private static final Pattern TIME = Pattern.compile("(\\d+(?:\\.\\d+)?)\\s*(us|ms|s|m|h|d)?");
 
   private Quantities() {}
 
@@ -51,6 +51,7 @@ final class Quantities {
             case "ms" -> 1e6;
             case "m" -> 60e9;
             case "h" -> 3600e9;
+            case "d" -> 86400e9;
             default -> 1e9;
           };
       return Duration.ofNanos((long) (Double.parseDouble(time.group(1)) * unitNanos));

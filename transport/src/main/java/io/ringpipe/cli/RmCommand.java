@@ -32,10 +32,12 @@ final class RmCommand implements Callable<Integer> {
 
   @Option(
       names = {"-f", "--force"},
-      description = "Also if it has unread messages or is damaged. A missing one is no error.")
+      description =
+          "Also if it has unread messages, is a journal with contents, or is damaged. A missing one is no error.")
   private boolean force;
 
-  private long unread;
+  /** Why the last object was kept, in words that follow "it has". */
+  private String objection = "";
 
   @Override
   public Integer call() {
@@ -60,12 +62,7 @@ final class RmCommand implements Callable<Integer> {
         case ABSENT -> force ? Optional.empty() : Optional.of(StatCommand.absence(name));
         case IN_USE ->
             Optional.of(settings.path() + " is in use" + users(name) + ". Close its ends first.");
-        case KEPT ->
-            Optional.of(
-                settings.path()
-                    + " has "
-                    + describeUnread(unread)
-                    + ". Drain it with ringpipe recv, or add --force.");
+        case KEPT -> Optional.of(settings.path() + " has " + objection);
       };
     } catch (DamagedChannelException | UnsupportedFormatException e) {
       return Optional.of(e.getMessage() + " Add --force to remove it as it is.");
@@ -76,14 +73,32 @@ final class RmCommand implements Callable<Integer> {
 
   private boolean mayGo(String name) {
     try {
-      unread = Contents.of(Settings.named(name)).map(Contents::unread).orElse(0L);
-      return force || unread == 0;
+      objection = Contents.of(Settings.named(name)).flatMap(RmCommand::objection).orElse("");
+      return force || objection.isEmpty();
     } catch (DamagedChannelException | UnsupportedFormatException e) {
       if (force) {
         return true;
       }
       throw e;
     }
+  }
+
+  private static Optional<String> objection(Contents contents) {
+    if (contents.isStore()) {
+      return describeStored(contents).map(what -> what + ". Add --force to remove it for good.");
+    }
+    return contents.unread() == 0
+        ? Optional.empty()
+        : Optional.of(
+            describeUnread(contents.unread()) + ". Drain it with ringpipe recv, or add --force.");
+  }
+
+  static Optional<String> describeStored(Contents contents) {
+    return contents.unread() == 0
+        ? contents.other()
+        : Optional.of(
+            Terminal.messages(contents.unread())
+                + contents.other().map(other -> " and " + other).orElse(""));
   }
 
   static String describeUnread(long count) {

@@ -21,6 +21,7 @@ import picocli.CommandLine.Option;
         "Send stdin as messages, waiting when the channel is full. On a pipe, mark the stream's end.")
 final class SendCommand implements Callable<Integer> {
   @Mixin private final ChannelOptions channel = new ChannelOptions();
+  @Mixin private final JournalOptions journal = new JournalOptions();
 
   @Option(names = "--framing", paramLabel = Framing.LABEL, description = Framing.HELP)
   private Framing framing = Framing.LINE;
@@ -29,7 +30,7 @@ final class SendCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException, InterruptedException {
-    try (Sender sender = channel.describe("ringpipe send").sender()) {
+    try (Sender sender = journal.applyTo(channel.describe("ringpipe send")).sender()) {
       if (sender instanceof StreamSender stream) {
         stream.beginStream();
       }
@@ -70,7 +71,7 @@ final class SendCommand implements Callable<Integer> {
   }
 
   /** Keeps the reader from taking part of the input for all of it. */
-  private static void abort(Sender sender, Exception cause) throws InterruptedException {
+  static void abort(Sender sender, Exception cause) throws InterruptedException {
     if (sender instanceof PipeWriter writer) {
       try {
         writer.abortStream();

@@ -53,4 +53,8 @@ final class Terminal {
   static void warn(String command, String message) {
     System.err.println("ringpipe " + command + ": " + printable(message));
   }
+
+  static String messages(long count) {
+    return count + (count == 1 ? " message" : " messages");
+  }
 }

@@ -5,12 +5,15 @@ import static java.util.stream.Collectors.joining;
 import io.ringpipe.Peer;
 import io.ringpipe.inspect.EndStatus;
 import io.ringpipe.inspect.Holding;
+import io.ringpipe.inspect.ReaderStatus;
 import io.ringpipe.inspect.Status;
+import io.ringpipe.internal.kind.Measurement;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Tables for people. */
@@ -20,15 +23,17 @@ final class TextFormat {
   private TextFormat() {}
 
   static String list(Report report) {
-    return withTraffic(names(report).right("SIZE", status -> size(status.fileSize())));
+    return withTraffic(withRange(report, withSize(names(report))))
+        + paragraph(readers(report.objects()));
   }
 
   /** Shows the objects with their rates, and then the ends that have not left. */
   static String top(Report report) {
+    Table<Status> table =
+        hasStore(report) ? withRange(report, withSize(names(report))) : names(report);
     StringBuilder text =
         new StringBuilder(
-            withTraffic(
-                names(report).right("SENT/S", status -> rate(report.rates().get(status.name())))));
+            withTraffic(table.right("SENT/S", status -> rate(report.rates().get(status.name())))));
     for (String error : report.unreadable().values()) {
       // The folder is in the heading, and would push the cause off a narrow screen.
       text.append(Terminal.printable(error.replace(report.folder() + "/", ""))).append('\n');
@@ -42,7 +47,7 @@ final class TextFormat {
       text.append('\n');
       text.append(withEnd(new Table<>(ends).left("NAME", Map.Entry::getKey), Map.Entry::getValue));
     }
-    text.append(holdingTotals(report));
+    text.append(paragraph(readers(report.objects()))).append(holdingTotals(report));
     return text.toString();
   }
 
@@ -61,7 +66,51 @@ final class TextFormat {
       text.append('\n');
       text.append(withEnd(new Table<>(status.ends()).right("SEAT", EndStatus::seat), end -> end));
     }
-    return text + holdings(status);
+    return text + paragraph(readers(List.of(status))) + holdings(status);
+  }
+
+  /** Lists the named readers, or returns nothing if there are none. */
+  static String readers(List<Status> objects) {
+    record Row(Status status, ReaderStatus reader) {}
+    List<Row> rows = new ArrayList<>();
+    objects.forEach(status -> status.readers().forEach(it -> rows.add(new Row(status, it))));
+    if (rows.isEmpty()) {
+      return "";
+    }
+    return new Table<>(rows)
+        .left("NAME", row -> row.status().name())
+        .left("READER", row -> row.reader().name())
+        .left("STATE", row -> row.reader().isOpen() ? "open" : "closed")
+        .right("NEXT", row -> row.reader().nextSequence())
+        .right("LAG", row -> row.reader().lag())
+        .left("LOSSY", row -> row.reader().lossy() ? "yes" : NOTHING)
+        .left("BLOCKING", row -> row.reader().blocking() ? "yes" : NOTHING)
+        .toString();
+  }
+
+  private static String paragraph(String text) {
+    return text.isEmpty() ? "" : "\n" + text;
+  }
+
+  private static boolean hasStore(Report report) {
+    return report.objects().stream()
+        .anyMatch(status -> status.figure(Measurement.FIRST_SEQUENCE).isPresent());
+  }
+
+  private static Table<Status> withSize(Table<Status> table) {
+    return table.right(
+        "SIZE",
+        status -> size(status.fileSize() + status.figure(Measurement.STORED_BYTES).orElse(0)));
+  }
+
+  private static Table<Status> withRange(Report report, Table<Status> table) {
+    return hasStore(report) ? table.right("RANGE", TextFormat::range) : table;
+  }
+
+  private static String range(Status status) {
+    long first = status.figure(Measurement.FIRST_SEQUENCE).orElse(1);
+    long last = status.figure(Measurement.LAST_SEQUENCE).orElse(0);
+    return last < first ? NOTHING : first + "-" + last;
   }
 
   /** Lists each piece of work that an end has in hand. */
@@ -144,9 +193,11 @@ final class TextFormat {
 
   private static String blockers(Status status, Function<EndStatus, String> name) {
     String names =
-        status.ends().stream()
-            .filter(EndStatus::blocking)
-            .map(name)
+        Stream.concat(
+                status.ends().stream().filter(EndStatus::blocking).map(name),
+                status.readers().stream()
+                    .filter(ReaderStatus::blocking)
+                    .map(reader -> "reader \"" + reader.name() + "\""))
             .distinct()
             .collect(joining(", "));
     return names.isEmpty() ? NOTHING : names;

@@ -46,6 +46,7 @@ final class Inspector {
       long adoptedRuns,
       long redeliveries,
       long lostMessages,
+      List<ReaderStatus> readers,
       List<NamedFigure> figures)
       implements Status {}
 
@@ -59,6 +60,10 @@ final class Inspector {
       boolean blocking,
       List<Holding> holdings)
       implements EndStatus {}
+
+  private record ReaderSnapshot(
+      String name, long nextSequence, long lag, boolean lossy, boolean isOpen, boolean blocking)
+      implements ReaderStatus {}
 
   private record FigureSnapshot(String name, String help, boolean cumulative, long value)
       implements NamedFigure {}
@@ -101,6 +106,17 @@ final class Inspector {
         EventCounter.ADOPTED_RUNS.get(memory),
         EventCounter.REDELIVERIES.get(memory),
         EventCounter.LOST_MESSAGES.get(memory),
+        measured.readers().stream()
+            .<ReaderStatus>map(
+                it ->
+                    new ReaderSnapshot(
+                        it.name(),
+                        it.nextSequence(),
+                        it.lag(),
+                        it.lossy(),
+                        it.isOpen(),
+                        it.blocking()))
+            .toList(),
         measured.figures().stream()
             .<NamedFigure>map(
                 it -> new FigureSnapshot(it.name(), it.help(), it.cumulative(), it.value()))
@@ -142,7 +158,6 @@ final class Inspector {
     for (Path file : Folder.objects(folder)) {
       try {
         if (!Creator.isDraft(file)) {
-
           read(Settings.at(file)).ifPresent(objects::add);
         }
       } catch (NotAChannelException foreign) {

@@ -40,7 +40,7 @@ public interface Status {
 
   /**
    * Returns {@code pipe}, {@code ring}, {@code broadcast}, {@code board}, {@code mutex}, {@code
-   * spin-lock}, {@code counter} or {@code service}. Later releases may add kinds.
+   * spin-lock}, {@code counter}, {@code service} or {@code journal}. Later releases may add kinds.
    */
   String kind();
 
@@ -65,7 +65,7 @@ public interface Status {
   /**
    * Returns how many committed messages are not consumed yet. On a broadcast these are the ones
    * that its slowest attached subscriber can still get. On a service they are the calls that no
-   * server has started. It is 0 for other kinds.
+   * server has started. On a journal they are all that it retains. It is 0 for other kinds.
    */
   long depth();
 
@@ -95,6 +95,11 @@ public interface Status {
 
   /** Returns how many messages lossy subscribers have found missing, summed over them all. */
   long lostMessages();
+
+  /** Returns its named readers, closed ones too, if its kind has any. */
+  default List<ReaderStatus> readers() {
+    return List.of();
+  }
 
   /** Returns the numbers that only its kind has. */
   default List<NamedFigure> figures() {

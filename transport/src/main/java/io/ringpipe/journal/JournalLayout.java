@@ -10,6 +10,7 @@ import io.ringpipe.internal.kind.Measurement;
 import io.ringpipe.internal.memory.Memory;
 import io.ringpipe.internal.seat.Segment;
 import java.util.Optional;
+import java.util.function.LongConsumer;
 
 /**
  * A journal is a folder: numbered {@linkplain DataFile data files}, and a control file with the
@@ -117,8 +118,16 @@ record JournalLayout(Shape shape, RetentionLimits retention) implements KindLayo
 
   @Override
   public Optional<String> otherContents(Measurement measured) {
-    return JournalStatus.namedReadersIn(measured) == 0
-        ? Optional.empty()
-        : Optional.of("named readers");
+    return measured.readers().isEmpty() ? Optional.empty() : Optional.of("named readers");
+  }
+
+  @Override
+  public boolean isStore() {
+    return true;
+  }
+
+  @Override
+  public long verify(Segment view, LongConsumer progress) {
+    return Verifier.verify(view, this, progress);
   }
 }

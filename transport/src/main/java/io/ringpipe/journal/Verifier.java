@@ -2,12 +2,17 @@ package io.ringpipe.journal;
 
 import io.ringpipe.DamagedChannelException;
 import io.ringpipe.internal.seat.Segment;
+import java.util.function.LongConsumer;
 
 /** Checks every record and checkpoint of a journal, through a view. */
 final class Verifier {
   private Verifier() {}
 
   static long verify(Segment view, JournalLayout layout) {
+    return verify(view, layout, count -> {});
+  }
+
+  static long verify(Segment view, JournalLayout layout, LongConsumer progress) {
     Control control = new Control(view, layout);
     Trust trust = Trust.of(control);
     try (DataFiles files = new DataFiles(control, false)) {
@@ -33,6 +38,7 @@ final class Verifier {
         }
         requireCheckpointAgrees(cursor, trust, control);
         cursor.passMessage(header);
+        progress.accept(count + 1);
       }
       return count;
     }

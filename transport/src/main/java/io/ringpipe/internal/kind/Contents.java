@@ -10,8 +10,9 @@ import java.util.Optional;
  *
  * @param unread the number of messages that wait for a future receiver
  * @param other anything else, in words that follow "it has"
+ * @param isStore see {@link KindLayout#isStore}
  */
-public record Contents(long unread, Optional<String> other) {
+public record Contents(long unread, Optional<String> other, boolean isStore) {
   /** Looks at a file of any kind. Returns nothing if there is no such file. */
   public static Optional<Contents> of(Settings settings) {
     try (Segment view = Opener.view(settings)) {
@@ -20,7 +21,8 @@ public record Contents(long unread, Optional<String> other) {
       }
       KindLayout layout = Kinds.layoutOf(view);
       Measurement measured = layout.measure(view);
-      return Optional.of(new Contents(layout.unread(measured), layout.otherContents(measured)));
+      return Optional.of(
+          new Contents(layout.unread(measured), layout.otherContents(measured), layout.isStore()));
     }
   }
 }

@@ -3,6 +3,7 @@ package io.ringpipe.internal.kind;
 import io.ringpipe.internal.file.Layout;
 import io.ringpipe.internal.seat.Segment;
 import java.util.Optional;
+import java.util.function.LongConsumer;
 
 /** A kind's layout, which also tells the inspector and the command line what a file holds. */
 public interface KindLayout extends Layout {
@@ -19,5 +20,16 @@ public interface KindLayout extends Layout {
     return measured.keys().orElse(0) != 0 || measured.value().orElse(0) != 0
         ? Optional.of("a value")
         : Optional.empty();
+  }
+
+  /** Tells whether the kind is a store, whose contents only a removal by name may take. */
+  default boolean isStore() {
+    return false;
+  }
+
+  /** Checks all that a store holds, and returns the number of messages. It reports each count. */
+  default long verify(Segment view, LongConsumer progress) {
+    throw new IllegalArgumentException(
+        view.path() + " is a " + view.shape().kind() + ", which has no checksums.");
   }
 }

@@ -19,6 +19,7 @@ import java.util.stream.Stream;
  * @param value its value, if its kind has one
  * @param figures the numbers that only its kind has, which every tool shows by their names
  * @param holdings the work that its ends have in hand
+ * @param readers its named readers
  */
 public record Measurement(
     long sent,
@@ -28,7 +29,24 @@ public record Measurement(
     OptionalLong keys,
     OptionalLong value,
     List<Measurement.Figure> figures,
-    List<Measurement.Holding> holdings) {
+    List<Measurement.Holding> holdings,
+    List<Measurement.Reader> readers) {
+  /** The figure for the bytes that an object keeps in further files. Tables add it to the size. */
+  public static final String STORED_BYTES = "stored_bytes";
+
+  /** The figures for the numbers of the oldest and the newest message that an object keeps. */
+  public static final String FIRST_SEQUENCE = "first_sequence";
+
+  public static final String LAST_SEQUENCE = "last_sequence";
+
+  /** The figures for the limits of what an object keeps. */
+  public static final String RETAIN_BYTES = "retain_bytes";
+
+  public static final String RETAIN_MILLISECONDS = "retain_milliseconds";
+
+  /** A reader whose place the file keeps under a name, whether or not an end holds that now. */
+  public record Reader(
+      String name, long nextSequence, long lag, boolean lossy, boolean isOpen, boolean blocking) {}
 
   /**
    * A number of one kind's own.
@@ -58,17 +76,34 @@ public record Measurement(
         OptionalLong.empty(),
         OptionalLong.empty(),
         List.of(),
+        List.of(),
         List.of());
   }
 
   public Measurement withKeys(long count) {
     return new Measurement(
-        sent, depth, lagBySeat, blockingSeats, OptionalLong.of(count), value, figures, holdings);
+        sent,
+        depth,
+        lagBySeat,
+        blockingSeats,
+        OptionalLong.of(count),
+        value,
+        figures,
+        holdings,
+        readers);
   }
 
   public Measurement withValue(long held) {
     return new Measurement(
-        sent, depth, lagBySeat, blockingSeats, keys, OptionalLong.of(held), figures, holdings);
+        sent,
+        depth,
+        lagBySeat,
+        blockingSeats,
+        keys,
+        OptionalLong.of(held),
+        figures,
+        holdings,
+        readers);
   }
 
   /** Adds a figure that goes up and down. */
@@ -83,11 +118,17 @@ public record Measurement(
 
   private Measurement with(Figure figure) {
     List<Figure> more = Stream.concat(figures.stream(), Stream.of(figure)).toList();
-    return new Measurement(sent, depth, lagBySeat, blockingSeats, keys, value, more, holdings);
+    return new Measurement(
+        sent, depth, lagBySeat, blockingSeats, keys, value, more, holdings, readers);
   }
 
   public Measurement withHoldings(List<Holding> held) {
     return new Measurement(
-        sent, depth, lagBySeat, blockingSeats, keys, value, figures, List.copyOf(held));
+        sent, depth, lagBySeat, blockingSeats, keys, value, figures, List.copyOf(held), readers);
+  }
+
+  public Measurement withReaders(List<Reader> named) {
+    return new Measurement(
+        sent, depth, lagBySeat, blockingSeats, keys, value, figures, holdings, List.copyOf(named));
   }
 }
