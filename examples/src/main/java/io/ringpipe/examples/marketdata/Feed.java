@@ -3,20 +3,28 @@ package io.ringpipe.examples.marketdata;
 import io.ringpipe.Claim;
 import io.ringpipe.board.BoardWriter;
 import io.ringpipe.broadcast.Publisher;
+import io.ringpipe.journal.Appender;
+import io.ringpipe.journal.Journal;
 import java.util.List;
 import java.util.zip.CRC32;
 import org.agrona.concurrent.UnsafeBuffer;
+import org.jspecify.annotations.Nullable;
 
-/** The feed handler: broadcasts each message, and keeps the board up to date. */
+/** The feed handler: records and broadcasts each message, and keeps the board up to date. */
 final class Feed implements AutoCloseable {
   private final BoardWriter board;
   private final Publisher publisher;
+  private final @Nullable Appender recorder;
   private final Ledger ledger = new Ledger();
   private final UnsafeBuffer wrapper = new UnsafeBuffer();
   private final CRC32 crc = new CRC32();
   private long sent;
 
-  Feed(Channels channels) {
+  Feed(Channels channels, @Nullable Journal journal) {
+    recorder = journal == null ? null : journal.label("feed").appender();
+    if (recorder != null) {
+      recorder.type(Channels.ITCH_TYPE);
+    }
     board = channels.board().label("feed").writer();
     publisher = channels.broadcast().label("feed").publisher();
     publisher.type(Channels.ITCH_TYPE);
@@ -24,12 +32,15 @@ final class Feed implements AutoCloseable {
 
   /** Waits if a lossless subscriber is a whole buffer behind. */
   void publish(byte[] message, int length) throws InterruptedException {
+    wrapper.wrap(message);
+    if (recorder != null) {
+      recorder.send(wrapper, 0, length);
+    }
     try (Claim claim = publisher.claim(length)) {
       claim.buffer().putBytes(0, message, 0, length);
       claim.commit();
     }
     long sequence = publisher.lastSequence();
-    wrapper.wrap(message);
     int locate = ledger.apply(sequence, wrapper, 0);
     if (locate != Ledger.UNCHANGED) {
       ledger.post(locate, board);
@@ -40,6 +51,10 @@ final class Feed implements AutoCloseable {
   }
 
   void end() throws InterruptedException {
+    if (recorder != null) {
+      recorder.type(Channels.END_TYPE);
+      recorder.send(new byte[0]);
+    }
     publisher.type(Channels.END_TYPE);
     publisher.send(new byte[0]);
   }
@@ -60,5 +75,8 @@ final class Feed implements AutoCloseable {
   public void close() {
     publisher.close();
     board.close();
+    if (recorder != null) {
+      recorder.close();
+    }
   }
 }

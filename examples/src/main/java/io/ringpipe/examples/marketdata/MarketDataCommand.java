@@ -1,8 +1,11 @@
 package io.ringpipe.examples.marketdata;
 
 import io.ringpipe.RingpipeException;
+import io.ringpipe.journal.Journal;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Map;
 import java.util.concurrent.Callable;
 import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
@@ -56,6 +59,17 @@ public final class MarketDataCommand implements Callable<Integer> {
   private boolean kill;
 
   @Option(
+      names = "--journal",
+      paramLabel = "DIR",
+      description = "Records the feed in this new folder, and keeps it (default: a temporary one).")
+  private @Nullable Path journalFolder;
+
+  @Option(
+      names = "--no-journal",
+      description = "Records nothing, so there is no restart and no replay.")
+  private boolean noJournal;
+
+  @Option(
       names = "--top",
       paramLabel = "N",
       description = "How many of the busiest symbols to print (default: ${DEFAULT-VALUE}).")
@@ -81,6 +95,10 @@ public final class MarketDataCommand implements Callable<Integer> {
     require(
         file == null || !(isGiven("--messages") || isGiven("--seed")),
         "--messages and --seed are for generated messages, and do not go with --file.");
+    require(journalFolder == null || !noJournal, "--journal does not go with --no-journal.");
+    require(
+        journalFolder == null || !Files.exists(journalFolder),
+        "--journal must name a folder that does not exist yet.");
     try (ItchSource source =
             file == null ? new ItchGenerator(seed, messages) : ItchReader.open(file);
         Stage stage = new Stage()) {
@@ -109,12 +127,16 @@ public final class MarketDataCommand implements Callable<Integer> {
     byte[] message = new byte[Itch.MAX_LENGTH];
     // First, so that a foreign file is refused before any JVM starts.
     int length = source.next(message);
-    try (Feed feed = stage.openFeed();
+    Journal journal =
+        noJournal
+            ? null
+            : Journal.at(journalFolder != null ? journalFolder : stage.temporaryJournal());
+    try (Feed feed = stage.openFeed(journal);
         ProgressLine progressLine =
             new ProgressLine(spec.commandLine().getErr(), ProgressLine.stderrIsTerminal())) {
       // After Ctrl-C, the shell's prompt starts on an empty line.
       Runtime.getRuntime().addShutdownHook(new Thread(progressLine::close));
-      Script script = new Script(stage, kill, progressLine);
+      Script script = new Script(stage, kill, journal, progressLine);
       script.playUpTo(0, 0);
       long start = System.nanoTime();
       for (; length > 0; length = source.next(message)) {
@@ -127,7 +149,11 @@ public final class MarketDataCommand implements Callable<Integer> {
       }
       script.playUpTo(1, feed.sent());
       feed.end();
-      return new Summary(feed.sent(), feed.crc(), feed.tickers(), script.awaitReports());
+      Map<String, Report> reports = script.awaitReports();
+      if (journal != null) {
+        reports.put("replay", Bookkeeper.replay(journal));
+      }
+      return new Summary(feed.sent(), feed.crc(), feed.tickers(), reports);
     }
   }
 

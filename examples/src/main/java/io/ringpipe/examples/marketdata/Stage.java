@@ -1,12 +1,18 @@
 package io.ringpipe.examples.marketdata;
 
 import io.ringpipe.broadcast.Publisher;
+import io.ringpipe.journal.Journal;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** Owns the files and processes of a run, and removes them at its end or on Ctrl-C. */
 final class Stage implements AutoCloseable {
+  /** Up to eight JVMs start at once, maybe on two cores, and run for seconds. */
+  private static final List<String> QUICK_COMPILER = List.of("-XX:TieredStopAtLevel=1");
+
   private final Channels channels = new Channels("market-data-" + ProcessHandle.current().pid());
   private final List<SubscriberProcess> processes = new ArrayList<>();
   private boolean closed;
@@ -15,11 +21,11 @@ final class Stage implements AutoCloseable {
     Runtime.getRuntime().addShutdownHook(new Thread(this::close, "clear-up"));
   }
 
-  synchronized Feed openFeed() throws IOException {
+  synchronized Feed openFeed(@Nullable Journal journal) throws IOException {
     requireOpen();
     // A run with the same process id may have lost all its processes at once.
     channels.delete();
-    return new Feed(channels);
+    return new Feed(channels, journal);
   }
 
   synchronized Publisher openBurstPublisher() throws IOException {
@@ -28,9 +34,20 @@ final class Stage implements AutoCloseable {
   }
 
   SubscriberProcess start(String name, boolean slow) throws IOException {
-    // Five or six JVMs start at once, maybe on two cores, and run for seconds.
-    List<String> quickCompiler = List.of("-XX:TieredStopAtLevel=1");
-    return launch(name, quickCompiler, StrategyMain.class, channels.name(), name, "" + slow);
+    return launch(name, QUICK_COMPILER, StrategyMain.class, channels.name(), name, "" + slow);
+  }
+
+  Path temporaryJournal() {
+    return channels.temporaryJournal();
+  }
+
+  SubscriberProcess startBookkeeper(Journal journal) throws IOException {
+    return launch(
+        Bookkeeper.NAME,
+        QUICK_COMPILER,
+        Bookkeeper.class,
+        channels.name(),
+        journal.path().toString());
   }
 
   SubscriberProcess startBurstSubscriber() throws IOException {

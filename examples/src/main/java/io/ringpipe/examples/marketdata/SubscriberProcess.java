@@ -36,7 +36,9 @@ final class SubscriberProcess {
     command.addAll(FLAGS);
     command.addAll(flags);
     for (String property : System.getProperties().stringPropertyNames()) {
-      if (property.startsWith("ringpipe.") || property.startsWith("jna.")) {
+      if (property.startsWith("ringpipe.")
+          || property.startsWith("jna.")
+          || property.equals("java.io.tmpdir")) {
         command.add("-D" + property + "=" + System.getProperty(property));
       }
     }
@@ -49,6 +51,10 @@ final class SubscriberProcess {
 
   String name() {
     return name;
+  }
+
+  boolean isAlive() {
+    return process.isAlive();
   }
 
   long pid() {

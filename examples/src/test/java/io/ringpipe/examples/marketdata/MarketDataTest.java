@@ -2,6 +2,7 @@ package io.ringpipe.examples.marketdata;
 
 import static java.util.concurrent.TimeUnit.MINUTES;
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertNotEquals;
 import static org.junit.jupiter.api.Assertions.assertNull;
 import static org.junit.jupiter.api.Assertions.assertTrue;
@@ -9,6 +10,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.ringpipe.examples.Main;
 import io.ringpipe.inspect.Status;
+import io.ringpipe.journal.Journal;
 import io.ringpipe.testing.Await;
 import io.ringpipe.testing.Child;
 import io.ringpipe.testing.Sandbox;
@@ -49,20 +51,25 @@ class MarketDataTest {
       List<String> cells = List.of(line.replace(",", "").split(" {2,}", -1));
       rows.put(cells.get(0), cells.subList(1, cells.size()));
     }
-    assertNoFileIsLeft();
+    assertNoFileIsLeft(demo);
     return rows;
   }
 
-  private void assertNoFileIsLeft() throws IOException {
+  private void assertNoFileIsLeft(Child demo) throws IOException {
+    assertFalse(Files.exists(new Channels("market-data-" + demo.pid()).temporaryJournal()));
     try (Stream<Path> files = Files.list(sandbox.folder())) {
       assertEquals(List.of(), files.toList());
     }
   }
 
   private static void assertDeliveries(Map<String, List<String>> rows, int sent, String crc) {
-    for (String name : List.of("lossless-1", "lossless-2")) {
+    for (String name : List.of("lossless-1", "lossless-2", "replay")) {
       assertEquals(List.of("" + sent, "0", "0", "0", crc), rows.get(name).subList(0, 5));
     }
+    List<String> restarted = rows.get("restarted");
+    long inFirstLife = Long.parseLong(restarted.get(2));
+    assertTrue(inFirstLife > 0 && inFirstLife < sent, restarted::toString);
+    assertEquals(List.of("" + (sent - inFirstLife), "0"), restarted.subList(0, 2));
     List<String> lossy = rows.get("slow-lossy");
     assertEquals(sent, Long.parseLong(lossy.get(0)) + Long.parseLong(lossy.get(1)));
   }
@@ -80,9 +87,9 @@ class MarketDataTest {
     Map<String, List<String>> rows = tables("--bursts 0 --file " + DATA.resolve(name));
     assertDeliveries(rows, 12_012, "d0a650b9");
     assertJoinedInMidStream(rows.get("late"), 12_012);
-    assertEquals(Collections.nCopies(4, "95922 @ 23.1000"), rows.get("ALC"));
-    assertEquals(Collections.nCopies(4, "581862 @ 6.0833"), rows.get("BOB"));
-    assertEquals(Collections.nCopies(4, "58146 @ 22.0250"), rows.get("CHAR"));
+    assertEquals(Collections.nCopies(6, "95922 @ 23.1000"), rows.get("ALC"));
+    assertEquals(Collections.nCopies(6, "581862 @ 6.0833"), rows.get("BOB"));
+    assertEquals(Collections.nCopies(6, "58146 @ 22.0250"), rows.get("CHAR"));
   }
 
   @Test
@@ -100,20 +107,23 @@ class MarketDataTest {
       }
       crc.update(message);
     }
+    Path tape = sandbox.scratch("tape");
     Map<String, List<String>> rows =
-        tables("--bursts 0 --kill --rate 0 --seed 7 --messages " + sent);
+        tables("--bursts 0 --kill --rate 0 --seed 7 --messages " + sent + " --journal " + tape);
+    assertEquals(sent + 1, Journal.at(tape).verify());
     assertDeliveries(rows, sent, "%08x".formatted(crc.getValue()));
     assertNotEquals("0", rows.get("slow-lossy").get(1));
     assertNull(rows.get("late"));
     assertNull(rows.get("timed"));
     assertJoinedInMidStream(rows.get("replacement"), sent);
     String alder = "%d @ %d.%04d".formatted(volume, price / 10_000, price % 10_000);
-    assertEquals(Collections.nCopies(4, alder), rows.get("ALDER"));
+    assertEquals(Collections.nCopies(6, alder), rows.get("ALDER"));
   }
 
   @Test
   void theRunEndsWithTheLatencyOfTheBurstsAfterTheWarmUp() throws Exception {
-    Map<String, List<String>> rows = tables("--messages 100 --bursts 150");
+    Map<String, List<String>> rows = tables("--messages 100 --bursts 150 --no-journal");
+    assertNull(rows.get("replay"));
     assertEquals("3000", rows.get("timed").get(0));
     long previous = 1;
     for (String percentile : List.of("p50", "p90", "p99")) {
@@ -132,9 +142,9 @@ class MarketDataTest {
   }
 
   private List<ProcessHandle> awaitSubscribers(Child demo) {
-    Await.until("the feed runs", () -> stderrOf(demo).contains("slow-lossy"));
+    Await.until("the feed runs", () -> stderrOf(demo).contains("restarted"));
     List<ProcessHandle> subscribers = demo.process().children().toList();
-    assertEquals(4, subscribers.size());
+    assertEquals(6, subscribers.size());
     return subscribers;
   }
 
@@ -155,7 +165,7 @@ class MarketDataTest {
     demo.signal(deaf ? "TERM" : "INT");
     assertEquals(deaf ? 143 : 130, demo.exitCode());
     assertEquals(List.of(), subscribers.stream().filter(ProcessHandle::isAlive).toList());
-    assertNoFileIsLeft();
+    assertNoFileIsLeft(demo);
     assertEquals(List.of(), demo.stderr().lines().filter(line -> !line.endsWith("joins")).toList());
   }
 
@@ -177,7 +187,7 @@ class MarketDataTest {
       Await.until(
           "the subscribers exit",
           () -> subscribers.stream().allMatch(process -> process.info().command().isEmpty()));
-      assertNoFileIsLeft();
+      assertNoFileIsLeft(demo);
     } finally {
       subscribers.forEach(ProcessHandle::destroyForcibly);
     }
@@ -196,6 +206,7 @@ class MarketDataTest {
     assertFails("--file " + file, 1, file + ", byte offset 0: not ITCH 5.0");
     assertFails("--file " + file + ".absent", 1, "quotes.csv.absent");
     assertFails("--file " + file + " --seed 2", 2, "do not go with --file");
+    assertFails("--journal " + file, 2, "does not exist yet");
     assertFails("--bursts -1", 2, "--bursts must be 0 or more");
   }
 
@@ -204,6 +215,6 @@ class MarketDataTest {
     assertEquals(status, demo.exitCode());
     assertTrue(demo.stderr().contains(message), demo.stderr());
     assertEquals(List.of(), demo.remainingLines());
-    assertNoFileIsLeft();
+    assertNoFileIsLeft(demo);
   }
 }
