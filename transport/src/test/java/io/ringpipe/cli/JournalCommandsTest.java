@@ -173,9 +173,10 @@ class JournalCommandsTest extends CommandFixture {
     long filled = System.nanoTime();
     Await.until("a gap has passed", () -> System.nanoTime() - filled > 50_000_000);
     fill(1);
-    // At this speed the second message is due in hours.
-    Child slow = start("replay j copy --kind journal --speed 0.000001");
     Path copy = sandbox.channel("copy");
+    Journal.at(copy).create();
+    // At this speed the second message is due in hours.
+    Child slow = start("replay j copy --speed 0.000001");
     Await.until("the first is sent", () -> Status.at(copy).filter(it -> it.sent() > 0).isPresent());
     run("replay j whole --kind journal");
     assertEquals(2, Journal.at(sandbox.channel("whole")).verify());
