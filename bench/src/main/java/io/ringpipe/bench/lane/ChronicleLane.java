@@ -78,7 +78,7 @@ final class ChronicleLane extends Lane implements Store {
   @Override
   public boolean routine(Scenario scenario) {
     if (scenario.measure().isOfJournal()) {
-      return !pretouched || !scenario.measure().readsHistory();
+      return true;
     }
     return !pretouched && scenario.isPrimary() && scenario.topology().isPair();
   }

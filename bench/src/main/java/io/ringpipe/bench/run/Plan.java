@@ -77,9 +77,11 @@ enum Plan {
 
   private static boolean belongs(Lane lane, Scenario scenario) {
     if (scenario.measure().isOfJournal()) {
-      // Pretouching changes nothing about what the plain lane cannot do.
-      return lane instanceof Store
-          && !(matches("*/pretouched", lane) && lane.obstacle(scenario).isPresent());
+      // These two variants differ from the plain lanes only while they append.
+      boolean variant = matchesAny(lane, "*/pretouched", "*-retaining");
+      boolean same =
+          scenario.measure().readsHistory() || scenario.measure() == Measure.JOURNAL_LONG_RUN;
+      return lane instanceof Store && !(variant && same);
     }
     if (matchesAny(lane, "ringpipe-journal*", "*/pretouched")) {
       return false;
