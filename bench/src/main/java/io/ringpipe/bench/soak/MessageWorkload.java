@@ -180,5 +180,9 @@ final class MessageWorkload extends Workload {
     } else {
       ledger.record(end, Event.TORN, length, 0);
     }
+    // A named reader that keeps up would seldom die inside a handler, and so never get a repeat.
+    if (subject.isNamed(end) && oneIn(3)) {
+      pauseBriefly();
+    }
   }
 }

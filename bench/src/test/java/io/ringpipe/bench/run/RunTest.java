@@ -96,7 +96,7 @@ class RunTest {
         run(
             "--lanes=ringpipe-journal",
             "--measures=journal-*",
-            "--storage=tmpfs",
+            "--storage=TMPFS",
             "--rounds=1",
             "--duration=2"));
 
