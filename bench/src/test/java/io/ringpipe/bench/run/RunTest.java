@@ -17,6 +17,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import javax.xml.parsers.DocumentBuilderFactory;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import picocli.CommandLine;
@@ -90,6 +91,7 @@ class RunTest {
   }
 
   @Test
+  @Tag("long")
   void aJournalYieldsAFigureInEveryShape() throws Exception {
     assertEquals(
         0,
