@@ -17,6 +17,14 @@ class ChannelKinds implements CommandLine.ITypeConverter<Kind>, Iterable<String>
     }
   }
 
+  /** Those that go on working once unlinked, which is how {@code ping} leaves no file behind. */
+  static final class Unlinkable extends ChannelKinds {
+    @Override
+    Stream<Kind> all() {
+      return super.all().filter(kind -> kind != Kind.JOURNAL);
+    }
+  }
+
   Stream<Kind> all() {
     return Arrays.stream(Kind.values()).filter(Kinds::isChannel);
   }

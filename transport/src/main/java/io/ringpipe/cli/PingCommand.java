@@ -45,8 +45,8 @@ final class PingCommand implements Callable<Integer> {
   @Option(
       names = "--kind",
       paramLabel = "KIND",
-      converter = ChannelKinds.class,
-      completionCandidates = ChannelKinds.class,
+      converter = ChannelKinds.Unlinkable.class,
+      completionCandidates = ChannelKinds.Unlinkable.class,
       description = "One of ${COMPLETION-CANDIDATES}, both ways. Default: pipe.")
   private Kind kind = Kind.PIPE;
 

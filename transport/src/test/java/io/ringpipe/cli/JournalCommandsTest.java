@@ -273,6 +273,7 @@ class JournalCommandsTest extends CommandFixture {
   void badInputIsRefusedAndCreatesNothing() throws Exception {
     assertExit(2, start("recv p --as risk"), "--as is for a journal");
     assertExit(2, start("create p --retain-size 1m"), "--retain-size is for a journal");
+    assertExit(2, start("ping --kind journal"), "pipe, ring, broadcast but");
     assertExit(2, start("record p p"), "into itself");
     assertExit(2, start("replay j p --speed 0"), "not a speed");
     assertExit(1, start("replay j p"), "does not exist");
