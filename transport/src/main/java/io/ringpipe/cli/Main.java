@@ -98,6 +98,7 @@ public final class Main {
     String message =
         String.valueOf(failure.getMessage())
             .replace("maxMessageSize", "--max-message")
+            .replace("sync() and durable(true)", "--durable")
             .replace("skipDamaged(true)", "--skip-damaged")
             .replace("updateRetention()", "ringpipe retain");
     command
