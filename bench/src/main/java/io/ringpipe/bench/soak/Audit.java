@@ -117,6 +117,9 @@ abstract class Audit implements Event.Listener {
     return subject.sends(end) ? offered[end] + 1 : 0;
   }
 
+  /** Says which release an end's next holder runs, before any of its events. */
+  void heldBy(int end, boolean firstRelease) {}
+
   /** Called while {@link #offered} and {@link #settled} are still the predecessor's. */
   void senderOpened(int end, long first) {}
 

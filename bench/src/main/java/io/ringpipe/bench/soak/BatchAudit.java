@@ -19,8 +19,19 @@ final class BatchAudit implements Event.Listener {
   private boolean repeating;
   private long repeats;
 
+  /** A reader of release 1.0 consumes and flags a batch part by part. */
+  private boolean readerIsOld;
+
+  private long highestOfOld;
+
   BatchAudit(Findings findings) {
     this.findings = findings;
+  }
+
+  void heldBy(int end, boolean firstRelease) {
+    if (end == READER) {
+      readerIsOld = firstRelease;
+    }
   }
 
   @Override
@@ -38,14 +49,17 @@ final class BatchAudit implements Event.Listener {
     if (!isLaterPart(sequence)) {
       repeating = sequence <= highest;
       repeats += repeating && isLaterPart(sequence + 1) ? 1 : 0;
+    } else if (previous == 0 && sequence <= highestOfOld + 1) {
+      repeating = false;
     } else if (previous != sequence - 1) {
       findings.add(Fault.TORN, "a reader got message " + sequence + " without its batch's start");
-    } else if (repeating && !flagged && sequence > highest) {
+    } else if (repeating && !flagged && sequence > highest && !readerIsOld) {
       // QueueAudit reports the parts that had been handled before.
       findings.add(
           Fault.UNFLAGGED_DUPLICATES, "a batch came again with message " + sequence + " unflagged");
     }
     previous = sequence;
+    highestOfOld = readerIsOld ? Math.max(highestOfOld, sequence) : highestOfOld;
     highest = Math.max(highest, sequence);
   }
 

@@ -45,6 +45,11 @@ final class QueueAudit extends Audit {
   }
 
   @Override
+  void heldBy(int end, boolean firstRelease) {
+    batches.heldBy(end, firstRelease);
+  }
+
+  @Override
   void senderOpened(int end, long first) {
     if (offered[end] > settled[end]) {
       interruptedBatches.add(

@@ -83,7 +83,7 @@ final class Soak {
 
   private void dismissUnfitSpares() throws IOException, InterruptedException, Abandoned {
     for (ChildJvm spare : List.copyOf(spares)) {
-      if (spare.isFirstRelease() && !subject.isInFirstRelease()) {
+      if (spare.isFirstRelease() && !subject.mixesWithFirstRelease()) {
         await(spare + " to be ready", spare::hasAnswer);
         spares.remove(spare);
         spare.answer();
@@ -210,6 +210,7 @@ final class Soak {
           random.nextLong(),
           audit.startFor(end));
       ends.put(end, child);
+      audit.heldBy(end, child.isFirstRelease());
     }
     await("ends " + vacant + " to open", () -> vacant.stream().allMatch(end -> open[end]));
   }

@@ -141,7 +141,7 @@ final class TestBed implements AutoCloseable {
   private void warmUp(ChildJvm child, Path scratch, boolean old)
       throws IOException, InterruptedException {
     for (Subject subject : Subject.values()) {
-      if (old && !subject.isInFirstRelease()) {
+      if (old && !subject.mixesWithFirstRelease()) {
         continue;
       }
       Path channel = scratch.resolve(subject.name());
@@ -191,7 +191,7 @@ final class TestBed implements AutoCloseable {
     if (isolations.contains(Isolation.TMPFS)) {
       traits.add("private tmpfs");
     }
-    boolean old = oldLaunchFiles != null && subject.isInFirstRelease() && number % 7 % 2 == 1;
+    boolean old = oldLaunchFiles != null && subject.mixesWithFirstRelease() && number % 7 % 2 == 1;
     if (old) {
       traits.add(ChildJvm.FIRST_RELEASE);
     }
