@@ -177,8 +177,9 @@ final class Crew implements AutoCloseable {
   public void close() {
     jvms.forEach(Process::destroyForcibly);
     jvms.forEach(jvm -> jvm.onExit().join());
-    workspace.remove(files);
+    // In this order, since a link that leads nowhere would be left behind.
     workspace.remove(folder);
+    workspace.remove(files);
   }
 
   private Map<Integer, Tally> nextAnswer(long durationNs) throws IOException, InterruptedException {

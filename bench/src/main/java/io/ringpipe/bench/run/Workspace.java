@@ -85,10 +85,10 @@ public final class Workspace implements AutoCloseable {
     closed = true;
     processes.forEach(Process::destroyForcibly);
     processes.forEach(process -> process.onExit().join());
+    remove(memory);
     if (disk != null) {
       remove(disk);
     }
-    remove(memory);
     remove(temporary);
     return true;
   }
