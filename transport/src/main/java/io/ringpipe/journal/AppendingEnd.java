@@ -19,7 +19,7 @@ final class AppendingEnd implements Appender, SendingEnd {
   private static final long CHORE_INTERVAL_NANOS = SECONDS.toNanos(1);
 
   /** Pages are mapped in steps of this, and at least this far ahead. */
-  private static final int MAPPING_STEP = 64 << 10;
+  static final int MAPPING_STEP = 64 << 10;
 
   /** With an age limit a file is sealed when it is this part of it old, so that it can expire. */
   private static final int FILES_PER_AGE = 4;

@@ -36,6 +36,7 @@ final class ReadingEnd implements JournalReader, ReceivingEnd {
   private long handedBefore;
   private long header;
   private int fileOfLastRing;
+  private int mappingStep;
   private long consumed;
   private boolean hasReceived;
 
@@ -238,6 +239,10 @@ final class ReadingEnd implements JournalReader, ReceivingEnd {
   @Override
   public void endPoll() {
     showPlace();
+    if (mappingStep != cursor.offset / AppendingEnd.MAPPING_STEP) {
+      mappingStep = cursor.offset / AppendingEnd.MAPPING_STEP;
+      pollLoop.pacer().senderMappedPages(AppendingEnd.MAPPING_STEP);
+    }
     if (fileOfLastRing != cursor.file.index && slot != NamedReaders.NONE && consumed == expected) {
       fileOfLastRing = cursor.file.index;
       Doorbell.ringForSpace(control.memory);

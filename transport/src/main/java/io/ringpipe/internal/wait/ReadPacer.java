@@ -106,6 +106,12 @@ public final class ReadPacer {
     return streaming;
   }
 
+  /** Notes a stretch of bytes for which the sender had to map pages. That wait was no idle time. */
+  public void senderMappedPages(int bytes) {
+    linesLeftInPeriod -= bytes / Memory.CACHE_LINE;
+    gapsInPeriod--;
+  }
+
   /** Notes the messages of one poll. */
   public void received(int count) {
     emptyLooks = 0;
