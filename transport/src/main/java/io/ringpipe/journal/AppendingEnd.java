@@ -21,6 +21,11 @@ final class AppendingEnd implements Appender, SendingEnd {
   /** Pages are mapped in steps of this, and at least this far ahead. */
   static final int MAPPING_STEP = 64 << 10;
 
+  /** A file can be twice as long as the last, and is made during half of that. */
+  private static final int PREPARING_STEP = 5 * MAPPING_STEP;
+
+  private static final int SHORTEST_PREPARED_FILE = 1 << 20;
+
   /** With an age limit a file is sealed when it is this part of it old, so that it can expire. */
   private static final int FILES_PER_AGE = 4;
 
@@ -80,6 +85,7 @@ final class AppendingEnd implements Appender, SendingEnd {
     files.close();
     settleDeadClaims();
     syncer.close();
+    roller.discardDraft();
   }
 
   /**
@@ -224,6 +230,7 @@ final class AppendingEnd implements Appender, SendingEnd {
     sent++;
     if (offset >= nextUpkeep) {
       upkeep();
+      prepareNextFile();
     }
     if (durable) {
       syncTo(Position.of(file.index, offset));
@@ -247,8 +254,21 @@ final class AppendingEnd implements Appender, SendingEnd {
       mappedUpTo = to;
     }
     indexer.skim();
+    file.unmapBefore(offset - MAPPING_STEP);
     int blockLength = file.checkpoints.blockLength;
     nextUpkeep = (offset & -blockLength) + blockLength;
+  }
+
+  /** Spreads the making of the next file over the second half of this one. */
+  private void prepareNextFile() {
+    if (offset > file.length() / 2 && file.length() >= SHORTEST_PREPARED_FILE) {
+      sendPath.pinFile();
+      try {
+        roller.prepare(file, PREPARING_STEP, clock.now());
+      } finally {
+        sendPath.unpinFile();
+      }
+    }
   }
 
   @Override

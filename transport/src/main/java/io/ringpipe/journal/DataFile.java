@@ -26,6 +26,8 @@ final class DataFile {
   private static final int INDEX_OFFSET = 16;
   private static final int CREATED_OFFSET = 24;
 
+  private static final int UNMAPPING_STEP = 512 << 10;
+
   final Path path;
   final int index;
   final SharedFile shared;
@@ -42,6 +44,7 @@ final class DataFile {
   private final long firstPlace;
   private final ByteBuffer window;
   private final CRC32C crc = new CRC32C();
+  private int unmappedUpTo = UNMAPPING_STEP;
 
   DataFile(Path path, int index, SharedFile shared, Memory memory, long journalId) {
     this.path = path;
@@ -78,6 +81,18 @@ final class DataFile {
 
   int length() {
     return limit + Long.BYTES;
+  }
+
+  /**
+   * Lets go of the pages that an end has passed, a few at a time. They would otherwise count as its
+   * memory, and cost milliseconds when it leaves the file. The index stays mapped.
+   */
+  void unmapBefore(int offset) {
+    int end = offset & -UNMAPPING_STEP;
+    if (end > unmappedUpTo) {
+      shared.unmapPages(unmappedUpTo, end - unmappedUpTo);
+      unmappedUpTo = end;
+    }
   }
 
   /** Acquire "settled": pairs with the releases in commit and pad, and with the seal's CAS. */

@@ -1,9 +1,7 @@
 package io.ringpipe.journal;
 
 import io.ringpipe.DamagedChannelException;
-import io.ringpipe.NoSpaceException;
 import io.ringpipe.RingpipeException;
-import io.ringpipe.internal.file.Creator;
 import io.ringpipe.internal.file.Failures;
 import io.ringpipe.internal.file.FolderObject;
 import io.ringpipe.internal.os.Os;
@@ -14,7 +12,6 @@ import java.io.RandomAccessFile;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.LongBuffer;
-import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
@@ -105,7 +102,7 @@ final class DataFiles implements AutoCloseable {
     }
   }
 
-  private DataFile wrap(Path path, int index, SharedFile shared) {
+  DataFile wrap(Path path, int index, SharedFile shared) {
     return new DataFile(
         path, index, shared, control.environment().memory().apply(shared.mapping()), journalId);
   }
@@ -158,53 +155,11 @@ final class DataFiles implements AutoCloseable {
     return control.folder().resolve(FolderObject.DRAFT_PREFIX + "seat-" + seat);
   }
 
-  /**
-   * Makes a file appear whole, with all its room reserved, so that no access to it can meet a full
-   * disk. Another appender may get in first, or clean the draft away: look to see.
-   */
+  /** Makes a file in one go. Another appender may get in first: look to see. */
   void tryCreate(int index, long now) {
-    Path draft = draftOf(control.segment.seats().own());
-    int length = control.layout.dataFileLength(index);
-    try {
-      try {
-        Files.deleteIfExists(draft);
-        Creator.requireRoom(draft, length);
-        FolderObject.createFile(draft);
-        fill(draft, index, length, now);
-        Files.createLink(pathOf(index), draft);
-      } finally {
-        Creator.freeDraftName(draft);
-      }
-    } catch (FileAlreadyExistsException | NoSuchFileException anotherWasQuicker) {
-      // The caller looks again.
-    } catch (IOException e) {
-      throw noRoom(index, length, e);
+    try (Draft draft = new Draft(this, index)) {
+      draft.advance(Integer.MAX_VALUE, now);
     }
-  }
-
-  private void fill(Path draft, int index, int length, long now) throws IOException {
-    try (RandomAccessFile file = new RandomAccessFile(draft.toFile(), "rw")) {
-      // After the open, which makes the draft anew if it was cleaned away meanwhile.
-      FolderObject.shareLikeControlFile(draft);
-      file.setLength(length);
-    }
-    try (SharedFile shared = Os.open(draft, true)) {
-      shared.reserve(0, length);
-      wrap(draft, index, shared).writeHeader(now);
-    }
-  }
-
-  private RingpipeException noRoom(int index, int length, IOException cause) {
-    RingpipeException failure = Failures.ofReserving(pathOf(index), length, cause);
-    return failure instanceof NoSpaceException
-        ? new NoSpaceException(
-            control.folder()
-                + " needs "
-                + length
-                + " bytes for its next file, and its file system is full. What"
-                + " was appended is safe. Free some room or retain less, and send again.",
-            cause)
-        : failure;
   }
 
   void delete(Path file) {

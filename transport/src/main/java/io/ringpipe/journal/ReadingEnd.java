@@ -242,6 +242,7 @@ final class ReadingEnd implements JournalReader, ReceivingEnd {
     if (mappingStep != cursor.offset / AppendingEnd.MAPPING_STEP) {
       mappingStep = cursor.offset / AppendingEnd.MAPPING_STEP;
       pollLoop.pacer().senderMappedPages(AppendingEnd.MAPPING_STEP);
+      cursor.file.unmapBefore(cursor.offset);
     }
     if (fileOfLastRing != cursor.file.index && slot != NamedReaders.NONE && consumed == expected) {
       fileOfLastRing = cursor.file.index;

@@ -30,13 +30,17 @@ final class Retention {
     readers = new NamedReaders(control);
   }
 
+  boolean hasRoomFor(int index) {
+    long limit = control.retainedBytes();
+    return limit == 0 || control.layout.dataBytes(control.oldest(), index) <= limit;
+  }
+
   /** Removes what it may until a file of this index fits, and tells whether it does. */
   boolean makeRoomFor(int index) {
     while (true) {
       long word = control.oldestWord();
       int oldest = control.indexIn(word);
-      long limit = control.retainedBytes();
-      if (limit == 0 || control.layout.dataBytes(oldest, index) <= limit) {
+      if (hasRoomFor(index)) {
         return true;
       }
       Checkpoint next = startBehind(oldest);

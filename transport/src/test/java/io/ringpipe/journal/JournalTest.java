@@ -23,6 +23,7 @@ import io.ringpipe.Sender;
 import io.ringpipe.UnsupportedEnvironmentException;
 import io.ringpipe.WrongKindException;
 import io.ringpipe.broadcast.SequenceUnavailableException;
+import io.ringpipe.internal.file.Creator;
 import io.ringpipe.internal.file.Disk;
 import io.ringpipe.internal.file.Environment;
 import io.ringpipe.internal.file.Folder;
@@ -71,6 +72,24 @@ class JournalTest {
     assertEquals(range(301, 600), sequences(live));
     assertEquals(600, journal.verify());
     assertTrue(FolderObject.dataFiles(journal.path()).size() > 10);
+  }
+
+  @Test
+  void aLoneAppenderMakesTheNextFileAheadAndLeavesNoDraft() {
+    Journal large = Journal.at(journal.path()).capacity(1 << 20);
+    long last = 0;
+    try (Appender appender = large.appender()) {
+      while (FolderObject.dataFiles(large.path()).size() < 2) {
+        append(appender, last + 1, last += 100);
+      }
+      assertTrue(last < 10_000, "The first file holds about 11,000, and this came at " + last);
+      while (Folder.files(large.path()).stream().noneMatch(Creator::isDraft)) {
+        append(appender, last + 1, last += 100);
+      }
+    }
+    assertFalse(Folder.files(large.path()).stream().anyMatch(Creator::isDraft));
+    append(large, last + 1, last += 12_000);
+    assertEquals(range(1, last), values(replay(large)));
   }
 
   @Test

@@ -153,14 +153,18 @@ public final class Runner implements AutoCloseable {
     }
     schedule(crew, fastEnough(scenario), WARM_UP_TURN_NS);
     long start = System.nanoTime();
+    // A compiler takes the pinned core away. A rate hardly shows that, but a schedule's tail does.
+    boolean strict = measure.followsSchedule();
+    long toleratedMs = strict ? 0 : 3;
+    int quietTurnsWanted = strict ? 8 : 2;
     int quietTurns = 0;
     long elapsed;
     do {
       List<Tally> tallies = Turns.take(crew, measure, trial, WARM_UP_TURN_NS);
-      boolean quiet = Turns.sum(tallies, Tally::compilingMs) <= 3L * tallies.size();
+      boolean quiet = Turns.sum(tallies, Tally::compilingMs) <= toleratedMs * tallies.size();
       quietTurns = quiet ? quietTurns + 1 : 0;
       elapsed = System.nanoTime() - start;
-    } while (elapsed < least || (quietTurns < 2 && elapsed < 7 * least));
+    } while (elapsed < least || (quietTurns < quietTurnsWanted && elapsed < 7 * least));
   }
 
   private long leastWarmUpNs(Measure measure, Trial trial) {

@@ -25,6 +25,7 @@ final class LinuxFile implements SharedFile {
   private static final int F_WRLCK = 1;
   private static final int F_UNLCK = 2;
   private static final int TO_THE_LAST_ID = 0;
+  private static final int MADV_DONTNEED = 4;
   private static final int MADV_POPULATE_WRITE = 23;
   private static final int AT_FDCWD = -100;
   private static final int AT_EMPTY_PATH = 0x1000;
@@ -164,6 +165,14 @@ final class LinuxFile implements SharedFile {
     // It is refused before Linux 5.14.
     if (!closed && caller.call(Syscall.MADVISE, address, bytes, MADV_POPULATE_WRITE) != 0) {
       mapping.touch(offset, length);
+    }
+  }
+
+  @Override
+  public synchronized void unmapPages(int offset, int length) {
+    if (!closed) {
+      caller.call(
+          Syscall.MADVISE, BufferUtil.address(mapping.bytes()) + offset, length, MADV_DONTNEED);
     }
   }
 

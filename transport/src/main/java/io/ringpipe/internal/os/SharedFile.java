@@ -25,6 +25,11 @@ public interface SharedFile extends AutoCloseable {
   /** Maps the pages of a reserved range now, so that their first use takes no page fault. */
   void prefault(int offset, int length);
 
+  /**
+   * Takes whole pages out of this mapping, if the back end can. Their next use brings them back.
+   */
+  default void unmapPages(int offset, int length) {}
+
   /** Locks a range of ids until this file is closed, unless someone holds any of them. */
   boolean tryLock(long firstId, long count) throws IOException;
 
