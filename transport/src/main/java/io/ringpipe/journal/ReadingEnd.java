@@ -13,6 +13,9 @@ import io.ringpipe.internal.wait.Doorbell;
  * header that is not settled yet. It never stores to a data file.
  */
 final class ReadingEnd implements JournalReader, ReceivingEnd {
+  /** An append reads the clock and fills fresh pages, so it takes several times a pipe's send. */
+  private static final long DELAY_NANOS_PER_MESSAGE = 1000;
+
   private final PollLoop pollLoop;
   private final Control control;
   private final DataFiles files;
@@ -118,6 +121,7 @@ final class ReadingEnd implements JournalReader, ReceivingEnd {
     handed = slot == NamedReaders.NONE ? 0 : readers.handed(slot);
     fileOfLastRing = cursor.file.index;
     pollLoop = new PollLoop(control.segment, this);
+    pollLoop.pacer().alwaysStream(DELAY_NANOS_PER_MESSAGE);
     showPlace();
   }
 

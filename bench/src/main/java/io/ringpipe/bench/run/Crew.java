@@ -75,6 +75,10 @@ final class Crew implements AutoCloseable {
         // Otherwise the heap's first use would count as growth.
         command.add("-XX:+AlwaysPreTouch");
       }
+      if (setup.use() == Setup.Use.RETAIN) {
+        // Or the first use of each page of the heap would count as a leak.
+        command.add("-XX:+AlwaysPreTouch");
+      }
       command.addAll(settings.extraFlags());
       command.addAll(List.of("-cp", classPath(settings)));
       command.addAll(List.of(WorkerMain.class.getName(), folder.toString(), "" + crowded));

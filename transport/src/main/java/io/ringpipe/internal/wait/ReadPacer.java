@@ -35,6 +35,7 @@ public final class ReadPacer {
   private final SpinDelay delay;
   private final StreamDetector detector;
 
+  private long delayNanosPerMessage = DELAY_NANOS_PER_MESSAGE;
   private boolean streaming;
   private long linesLeftInPeriod = StreamDetector.LINES_PER_PERIOD;
   private int gapsInPeriod;
@@ -49,6 +50,15 @@ public final class ReadPacer {
     this.clock = clock;
     delay = new SpinDelay(clock);
     detector = new StreamDetector(clock.nanoTime(), capacity / SHORT_FRAME_LENGTH);
+  }
+
+  /**
+   * Streams whenever the sender is saturated, with no trials. The delay must be longer than the
+   * sender's time for a message, or it dies away.
+   */
+  public void alwaysStream(long delayNanosPerMessage) {
+    this.delayNanosPerMessage = delayNanosPerMessage;
+    detector.alwaysPreferStreaming();
   }
 
   /** Tells whether rate counts for more than latency just now. */
@@ -159,7 +169,7 @@ public final class ReadPacer {
   }
 
   private void startDelay(long count) {
-    detector.checkPace(delay.start(Math.min(LONGEST_DELAY_NANOS, count * DELAY_NANOS_PER_MESSAGE)));
+    detector.checkPace(delay.start(Math.min(LONGEST_DELAY_NANOS, count * delayNanosPerMessage)));
     streaming = detector.isStreaming();
   }
 

@@ -34,6 +34,7 @@ final class StreamDetector {
 
   private boolean saturated;
   private boolean prefersStreaming;
+  private boolean makesTrials = true;
   private long periodStart;
   private int periods;
 
@@ -53,6 +54,11 @@ final class StreamDetector {
     periodsPerTrial =
         TIMED_PERIODS
             + (int) Math.min(LONGEST_LAP_PERIODS, 1 + (linesPerLap - 1) / LINES_PER_PERIOD);
+  }
+
+  void alwaysPreferStreaming() {
+    prefersStreaming = true;
+    makesTrials = false;
   }
 
   boolean isStreaming() {
@@ -91,7 +97,9 @@ final class StreamDetector {
       saturated = true;
       periodsUntilTrial = Math.max(periodsUntilTrial, TIMED_PERIODS);
     } else if (trialPeriods < 0) {
-      considerTrial(cost);
+      if (makesTrials) {
+        considerTrial(cost);
+      }
     } else if (++trialPeriods >= TIMED_PERIODS
         && (trialPeriods == periodsPerTrial || cost > CLEAR_DIFFERENCE * referenceCost)) {
       judge(cost);
