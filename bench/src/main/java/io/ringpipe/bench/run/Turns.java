@@ -60,7 +60,8 @@ final class Turns {
   /** One long turn, and what the two JVMs hold after it that they did not before. */
   static Map<Metric, Double> longRun(Crew crew, Trial trial, long durationNs)
       throws IOException, InterruptedException {
-    // The first look takes memory for its own classes.
+    // The compiler takes memory once for the code of a roll, and the first look for its classes.
+    take(crew, Measure.JOURNAL_LONG_RUN, trial, durationNs);
     crew.holdings();
     Holdings before = crew.holdings();
     List<Tally> tallies = take(crew, Measure.JOURNAL_LONG_RUN, trial, durationNs);

@@ -72,7 +72,11 @@ public final class PollLoop {
       return true;
     }
     pacer.foundNothing();
-    return detector.checkIfDue() && source.isReady();
+    if (!detector.checkIfDue()) {
+      return false;
+    }
+    // No branch on this: one that was never taken would throw the compiled poll away when it is.
+    return source.isReady();
   }
 
   /** Throws if this end fails on peer loss, has lost its peers and has nothing left to receive. */
