@@ -25,6 +25,12 @@ public final class ReadPacer {
   private static final int TOP_SCORE = 16;
   private static final int FEW_MESSAGES = 4;
 
+  /**
+   * A stream's sender gets ahead whenever the receiver is held up. One that never does is waiting
+   * for replies, and even a trial of streaming mode would slow it.
+   */
+  private static final int PERIODS_THAT_SHOW_LOCKSTEP = 16;
+
   /** For a longer message it pays to find out whether the handler has read it. */
   public static final int LONGEST_UNTIMED_MESSAGE = 8192;
 
@@ -40,6 +46,7 @@ public final class ReadPacer {
   private long linesLeftInPeriod = StreamDetector.LINES_PER_PERIOD;
   private int gapsInPeriod;
   private boolean hadSlack;
+  private int periodsWithoutBacklog = PERIODS_THAT_SHOW_LOCKSTEP;
   private int emptyLooks;
   private long sinceCaughtUp;
   private int score;
@@ -108,6 +115,7 @@ public final class ReadPacer {
       return false;
     }
     linesLeftInPeriod -= lines;
+    periodsWithoutBacklog = 0;
     // The wait while the sender wrote it was no idle time.
     if (lines >= LINES_THAT_TAKE_A_GAP && emptyLooks >= EMPTY_LOOKS_IN_A_GAP) {
       emptyLooks = 0;
@@ -126,6 +134,9 @@ public final class ReadPacer {
   public void received(int count) {
     emptyLooks = 0;
     sinceCaughtUp += count;
+    if (sinceCaughtUp > FEW_MESSAGES) {
+      periodsWithoutBacklog = 0;
+    }
     linesLeftInPeriod -= count;
     if (linesLeftInPeriod <= 0) {
       endPeriod();
@@ -134,8 +145,11 @@ public final class ReadPacer {
 
   private void endPeriod() {
     hadSlack = gapsInPeriod >= GAPS_THAT_SHOW_SLACK;
+    periodsWithoutBacklog = Math.min(PERIODS_THAT_SHOW_LOCKSTEP, periodsWithoutBacklog + 1);
     detector.endPeriod(
-        clock.nanoTime(), StreamDetector.LINES_PER_PERIOD - linesLeftInPeriod, hadSlack);
+        clock.nanoTime(),
+        StreamDetector.LINES_PER_PERIOD - linesLeftInPeriod,
+        hadSlack || periodsWithoutBacklog == PERIODS_THAT_SHOW_LOCKSTEP);
     streaming = detector.isStreaming();
     linesLeftInPeriod = StreamDetector.LINES_PER_PERIOD;
     gapsInPeriod = 0;
