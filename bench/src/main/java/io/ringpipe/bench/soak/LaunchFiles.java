@@ -79,9 +79,7 @@ final class LaunchFiles {
 
   /** Every JVM reads the jar's whole directory as it starts, so the peers' classes stay out. */
   private static boolean isNeeded(String name) {
-    return isRingpipe(name)
-        || NEEDED.stream()
-            .anyMatch(name::startsWith);
+    return isRingpipe(name) || NEEDED.stream().anyMatch(name::startsWith);
   }
 
   /** Copies files from a folder or a jar. A class archive can be made only from jars. */
