@@ -46,10 +46,15 @@ public final class ApiSignature {
           "io.ringpipe.Peer",
           "io.ringpipe.bridge.Bridge",
           "io.ringpipe.bridge.Relay",
+          "io.ringpipe.inspect.Holding",
           "io.ringpipe.inspect.Listing",
+          "io.ringpipe.inspect.NamedFigure",
+          "io.ringpipe.inspect.ReaderStatus",
           "io.ringpipe.inspect.Status",
+          "io.ringpipe.journal.NamedReader",
           "io.ringpipe.ring.RingQueue",
           "io.ringpipe.select.WaitSet",
+          "io.ringpipe.service.Reply",
           "io.ringpipe.sync.AtomicCounter",
           "io.ringpipe.sync.RobustLock");
 

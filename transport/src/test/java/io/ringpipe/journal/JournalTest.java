@@ -25,7 +25,6 @@ import io.ringpipe.WrongKindException;
 import io.ringpipe.broadcast.SequenceUnavailableException;
 import io.ringpipe.internal.file.Creator;
 import io.ringpipe.internal.file.Disk;
-import io.ringpipe.internal.file.Environment;
 import io.ringpipe.internal.file.Folder;
 import io.ringpipe.internal.file.FolderObject;
 import io.ringpipe.internal.os.Os;
@@ -36,7 +35,6 @@ import io.ringpipe.testing.Environments;
 import io.ringpipe.testing.Sandbox;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -216,14 +214,7 @@ class JournalTest {
   }
 
   private Journal withClockOff(Duration offset) {
-    Environment system = Environment.SYSTEM;
-    return Environments.in(
-        new Environment(
-            system.clock(),
-            system.memory(),
-            Clock.offset(system.wallClock(), offset),
-            system.disk()),
-        journal);
+    return Environments.withClockAhead(offset, journal);
   }
 
   @Test

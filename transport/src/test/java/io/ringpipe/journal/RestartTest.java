@@ -11,7 +11,6 @@ import static org.junit.jupiter.api.Assertions.assertThrows;
 import io.ringpipe.ChannelIoException;
 import io.ringpipe.DamagedChannelException;
 import io.ringpipe.internal.file.Disk;
-import io.ringpipe.internal.file.Environment;
 import io.ringpipe.internal.file.FolderObject;
 import io.ringpipe.internal.os.SharedFile;
 import io.ringpipe.testing.Environments;
@@ -53,9 +52,7 @@ class RestartTest {
             return false;
           }
         };
-    Environment system = Environment.SYSTEM;
-    return Environments.in(
-        new Environment(system.clock(), system.memory(), system.wallClock(), disk), journal);
+    return Environments.withDisk(disk, journal);
   }
 
   private static void overwrite(Path file, int offset, long word) throws IOException {
@@ -138,10 +135,7 @@ class RestartTest {
             }
           }
         };
-    Environment system = Environment.SYSTEM;
-    Journal flaky =
-        Environments.in(
-            new Environment(system.clock(), system.memory(), system.wallClock(), disk), journal);
+    Journal flaky = Environments.withDisk(disk, journal);
     try (Appender first = flaky.appender();
         Appender second = flaky.appender()) {
       append(first, 1, 1);

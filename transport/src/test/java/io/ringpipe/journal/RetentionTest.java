@@ -15,13 +15,11 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import io.ringpipe.Claim;
 import io.ringpipe.SettingMismatchException;
 import io.ringpipe.broadcast.SequenceUnavailableException;
-import io.ringpipe.internal.file.Environment;
 import io.ringpipe.internal.file.FolderObject;
 import io.ringpipe.journal.Entries.Entry;
 import io.ringpipe.testing.Await;
 import io.ringpipe.testing.Environments;
 import io.ringpipe.testing.Sandbox;
-import java.time.Clock;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -168,14 +166,7 @@ class RetentionTest {
   }
 
   private static Journal hoursLater(Journal journal, int hours) {
-    Environment system = Environment.SYSTEM;
-    return Environments.in(
-        new Environment(
-            system.clock(),
-            system.memory(),
-            Clock.offset(system.wallClock(), Duration.ofHours(hours)),
-            system.disk()),
-        journal);
+    return Environments.withClockAhead(Duration.ofHours(hours), journal);
   }
 
   @Test

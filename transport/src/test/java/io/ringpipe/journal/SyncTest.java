@@ -12,7 +12,6 @@ import static org.junit.jupiter.api.Assumptions.assumeFalse;
 import io.ringpipe.ChannelIoException;
 import io.ringpipe.Claim;
 import io.ringpipe.internal.file.Disk;
-import io.ringpipe.internal.file.Environment;
 import io.ringpipe.internal.file.FolderObject;
 import io.ringpipe.internal.os.SharedFile;
 import io.ringpipe.testing.Environments;
@@ -40,10 +39,7 @@ class SyncTest {
             dataSyncs.addAndGet(path.toString().endsWith(FolderObject.DATA_SUFFIX) ? 1 : 0);
           }
         };
-    Environment system = Environment.SYSTEM;
-    return Environments.in(
-        new Environment(system.clock(), system.memory(), system.wallClock(), disk),
-        Journal.at(sandbox.channel("trades")));
+    return Environments.withDisk(disk, Journal.at(sandbox.channel("trades")));
   }
 
   @Test
