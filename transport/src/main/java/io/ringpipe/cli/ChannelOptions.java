@@ -4,7 +4,10 @@ import picocli.CommandLine.Parameters;
 
 /** The name and settings of a channel that is created on demand. */
 final class ChannelOptions extends ChannelSettings {
-  @Parameters(index = "0", paramLabel = "NAME", description = "The channel's name.")
+  @Parameters(
+      index = "0",
+      paramLabel = "NAME",
+      description = "The channel's name, or a journal's path.")
   private String name = "";
 
   @Override

@@ -2,13 +2,17 @@ package io.ringpipe.cli;
 
 import io.ringpipe.Channel;
 import io.ringpipe.broadcast.Broadcast;
+import io.ringpipe.internal.file.FolderObject;
 import io.ringpipe.internal.file.Kind;
 import io.ringpipe.internal.file.Settings;
 import io.ringpipe.internal.kind.Kinds;
 import io.ringpipe.internal.seat.Opener;
 import io.ringpipe.internal.seat.Segment;
 import io.ringpipe.journal.Journal;
+import io.ringpipe.ring.Ring;
 import io.ringpipe.service.Service;
+import java.nio.file.Files;
+import java.util.function.IntSupplier;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -54,7 +58,7 @@ abstract class ChannelSettings {
       throw new IllegalArgumentException(
           "A service takes calls, not messages. Use \"ringpipe call " + name() + "\".");
     }
-    Channel<?> channel = (Channel<?>) Kinds.named(kind != null ? kind : kindOfFile(), name());
+    Channel<?> channel = locate();
     if (capacity != null) {
       Settings.requireRange("--capacity", capacity, 1, Channel.MAX_CAPACITY);
       channel = channel.capacity(capacity);
@@ -69,12 +73,32 @@ abstract class ChannelSettings {
     return channel.label(label);
   }
 
+  private Channel<?> locate() {
+    if (kind == Kind.JOURNAL || (kind == null && Places.leadsToJournal(name()))) {
+      return Places.journal(name());
+    }
+    return (Channel<?>) Kinds.named(kind != null ? kind : kindOfFile(), name());
+  }
+
+  /** Makes room for long messages in a channel that is new, unless the options say otherwise. */
+  Channel<?> withRoomFor(IntSupplier longestMessage, Channel<?> channel) {
+    if (maxMessage != null
+        || Files.isRegularFile(channel.path())
+        || FolderObject.isAt(channel.path())) {
+      return channel;
+    }
+    int usual = channel instanceof Ring ? 1 << 10 : channel instanceof Journal ? 1 << 20 : 64 << 10;
+    int longest = longestMessage.getAsInt();
+    boolean fits = capacity == null || capacity >= 2L * longest;
+    return longest > usual && fits ? channel.maxMessageSize(longest) : channel;
+  }
+
   /** Tells whether the kind that is stated, or else the file's, is the service. */
   boolean namesService() {
     if (kind != null) {
       return kind == Kind.SERVICE;
     }
-    try (Segment file = Opener.view(Settings.named(name()))) {
+    try (Segment file = Opener.view(Places.of(name()))) {
       return file != null && file.shape().kind() == Kind.SERVICE;
     }
   }
@@ -107,7 +131,7 @@ abstract class ChannelSettings {
   }
 
   private Kind kindOfFile() {
-    try (Segment file = Opener.view(Settings.named(name()))) {
+    try (Segment file = Opener.view(Places.of(name()))) {
       Kind found = file == null ? Kind.PIPE : file.shape().kind();
       // Anything that is no channel is opened as a pipe, whose error says what it is.
       return Kinds.isChannel(found) ? found : Kind.PIPE;

@@ -29,6 +29,7 @@ final class CreateCommand implements Runnable {
 
   @Override
   public void run() {
+    journal.refuseDurable();
     if (options.namesService()) {
       createService();
     } else {

@@ -1,10 +1,12 @@
 package io.ringpipe.cli;
 
 import io.ringpipe.Channel;
+import io.ringpipe.Description;
 import io.ringpipe.inspect.Status;
 import io.ringpipe.internal.file.Kind;
 import io.ringpipe.journal.Journal;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -30,11 +32,19 @@ final class JournalOptions {
   @Option(
       names = "--durable",
       description =
-          "For a journal: sync each message that this command appends. An error on a memory file system.")
+          "For a journal: sync each message. Only for send and record. An error on a memory file system.")
   private boolean durable;
 
   boolean isGiven() {
     return size != null || age != null || durable;
+  }
+
+  /** For commands that append nothing. */
+  void refuseDurable() {
+    if (durable) {
+      throw new IllegalArgumentException(
+          "--durable is not stored in a journal. Give it to each send or record that must sync.");
+    }
   }
 
   Channel<?> applyTo(Channel<?> channel) {
@@ -50,21 +60,23 @@ final class JournalOptions {
     return size != null ? "--retain-size" : age != null ? "--retain-age" : "--durable";
   }
 
-  static Journal require(Object described, String option) {
+  static Journal require(Description<?> described, String option) {
     if (described instanceof Journal journal) {
       return journal;
     }
     throw new IllegalArgumentException(
-        option
-            + " is for a journal, not for "
-            + described
-            + ". Add --kind journal, or leave it out.");
+        Files.exists(described.path())
+            ? option + " is for a journal, not for " + described + ". Leave it out."
+            : described.path()
+                + " does not exist, and "
+                + option
+                + " is for a journal. Check the name, or add --kind journal to create one.");
   }
 
   /** Looks at a journal that must exist, for commands that would be wrong to create one. */
   static Status existing(String name) throws IOException {
     Status status =
-        Status.named(name).orElseThrow(() -> new IOException(StatCommand.absence(name)));
+        Places.status(name).orElseThrow(() -> new IOException(StatCommand.absence(name)));
     if (!status.kind().equals(Kind.JOURNAL.toString())) {
       throw new IOException(status.path() + " is a " + status.kind() + ", not a journal.");
     }

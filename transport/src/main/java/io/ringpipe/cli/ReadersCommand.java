@@ -15,7 +15,7 @@ import picocli.CommandLine.Parameters;
     name = "readers",
     description = "List a journal's named readers, or move or drop one that is closed.")
 final class ReadersCommand implements Callable<Integer> {
-  @Parameters(paramLabel = "JOURNAL", description = "The journal's name.")
+  @Parameters(paramLabel = "JOURNAL", description = Places.JOURNAL_HELP)
   private String name = "";
 
   @Option(
@@ -43,7 +43,7 @@ final class ReadersCommand implements Callable<Integer> {
       throw new IllegalArgumentException("Give --move with --to, or --drop, or neither.");
     }
     Status status = JournalOptions.existing(name);
-    Journal journal = Journal.named(name).label("ringpipe readers");
+    Journal journal = Places.journal(name).label("ringpipe readers");
     if (move != null && to != null) {
       if (status.readers().stream().noneMatch(reader -> reader.name().equals(move))) {
         throw noSuchReader(status, move);

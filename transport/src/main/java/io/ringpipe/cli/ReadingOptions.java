@@ -56,6 +56,13 @@ final class ReadingOptions {
     return reader == null ? journal.reader() : journal.reader(reader);
   }
 
+  /** Opens a reader that keeps no place, and sees at least what {@link #open} would. */
+  JournalReader preview(Journal journal) {
+    return (from == null || reader != null ? journal : from.applyTo(journal))
+        .skipDamaged(true)
+        .reader();
+  }
+
   /** Reports what was lost just before the message being handled. */
   static void warnOfLoss(Receiver receiver, String command) {
     if (receiver instanceof Subscriber subscriber) {
@@ -67,7 +74,7 @@ final class ReadingOptions {
 
   private static void warnOfLoss(String command, long lost, long sequence) {
     if (lost > 0) {
-      Terminal.warn(command, "lost " + lost + " messages before message " + sequence);
+      Terminal.warn(command, "lost " + Terminal.messages(lost) + " before message " + sequence);
     }
   }
 }

@@ -2,10 +2,11 @@ package io.ringpipe.cli;
 
 import io.ringpipe.Channel;
 import io.ringpipe.Receiver;
-import io.ringpipe.inspect.Status;
+import io.ringpipe.internal.file.FolderObject;
 import io.ringpipe.journal.Appender;
 import io.ringpipe.journal.Journal;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.util.concurrent.Callable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -38,7 +39,7 @@ final class RecordCommand implements Callable<Integer> {
   @Parameters(
       index = "1",
       paramLabel = "JOURNAL",
-      description = "The journal, which is created on demand.")
+      description = "The journal's name, or its path if that has a slash. It is created on demand.")
   private String name = "";
 
   @Mixin private final JournalOptions options = new JournalOptions();
@@ -48,8 +49,12 @@ final class RecordCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException, InterruptedException {
     drain.check();
+    Journal journal = options.applyToJournal(Places.journal(name).label(LABEL));
+    if (Files.isRegularFile(journal.path())) {
+      throw new IOException(
+          journal.path() + " is not a journal. The order is: ringpipe record CHANNEL JOURNAL.");
+    }
     Channel<?> channel = source.describe(LABEL);
-    Journal journal = options.applyToJournal(Journal.named(name).label(LABEL));
     Forwarder.requireDistinct(channel, journal);
     try (Receiver receiver = reading.open(channel, "record");
         Appender appender = withRoomFor(receiver.maxMessageSize(), journal).appender();
@@ -67,8 +72,8 @@ final class RecordCommand implements Callable<Integer> {
   }
 
   /** Has a new journal take the longest message that the channel can carry. */
-  private Journal withRoomFor(int longest, Journal journal) {
-    return longest > USUAL_MAX_MESSAGE_SIZE && Status.named(name).isEmpty()
+  private static Journal withRoomFor(int longest, Journal journal) {
+    return longest > USUAL_MAX_MESSAGE_SIZE && !FolderObject.isAt(journal.path())
         ? journal.maxMessageSize(longest)
         : journal;
   }

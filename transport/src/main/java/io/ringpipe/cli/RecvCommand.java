@@ -30,6 +30,7 @@ final class RecvCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException, InterruptedException {
     drain.check();
+    journal.refuseDurable();
     try (Receiver receiver =
         reading.open(journal.applyTo(options.describe("ringpipe recv")), "recv")) {
       MessageOutput out =

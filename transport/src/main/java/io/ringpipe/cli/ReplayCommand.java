@@ -34,7 +34,7 @@ final class ReplayCommand implements Callable<Integer> {
 
   static final class Target extends ChannelSettings {
     // Picocli wants a mixin's parameters to start at 0.
-    @Parameters(index = "0", paramLabel = "JOURNAL", description = "The journal to play.")
+    @Parameters(index = "0", paramLabel = "JOURNAL", description = Places.JOURNAL_HELP)
     private String journal = "";
 
     @Parameters(
@@ -80,16 +80,17 @@ final class ReplayCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException, InterruptedException {
     Status status = JournalOptions.existing(target.journal);
-    Journal journal = Journal.named(target.journal).label(LABEL);
+    Journal journal = Places.journal(target.journal).label(LABEL);
+    long last = status.figure(Measurement.LAST_SEQUENCE).orElseThrow();
     Channel<?> channel = target.describe(LABEL);
     Forwarder.requireDistinct(journal, channel);
     try (JournalReader reader = (JournalReader) reading.open(journal, "replay");
-        Sender sender = channel.sender()) {
+        Sender sender = target.withRoomFor(() -> longestMessage(journal, last), channel).sender()) {
       if (sender instanceof StreamSender stream) {
         stream.beginStream();
       }
       try {
-        play(reader, sender, status);
+        play(reader, sender, last);
       } catch (RuntimeException e) {
         SendCommand.abort(sender, e);
         throw e;
@@ -101,8 +102,26 @@ final class ReplayCommand implements Callable<Integer> {
     return CommandLine.ExitCode.OK;
   }
 
-  private void play(JournalReader reader, Sender sender, Status status) {
-    long last = status.figure(Measurement.LAST_SEQUENCE).orElseThrow();
+  /** Reads ahead, since the journal's own limit would leave a ring very few slots. */
+  private int longestMessage(Journal journal, long last) {
+    int[] longest = {0};
+    try (JournalReader reader = reading.preview(journal)) {
+      ControlledHandler measure =
+          (buffer, offset, length) -> {
+            if (reader.sequence() > last) {
+              return ControlledHandler.Action.LEAVE;
+            }
+            longest[0] = Math.max(longest[0], length);
+            return ControlledHandler.Action.CONSUME;
+          };
+      do {
+        ((MessageSource) reader).repair();
+      } while (reader.controlledPoll(measure, Integer.MAX_VALUE) > 0);
+    }
+    return longest[0];
+  }
+
+  private void play(JournalReader reader, Sender sender, long last) {
     Forwarder forwarder = new Forwarder(reader, sender, "replay");
     try (Progress progress = new Progress("replayed", 0)) {
       ControlledHandler handler =

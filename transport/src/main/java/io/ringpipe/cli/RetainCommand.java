@@ -16,7 +16,7 @@ import picocli.CommandLine.Parameters;
     name = "retain",
     description = "Change how much a journal keeps. A limit that is left out stays as it is.")
 final class RetainCommand implements Callable<Integer> {
-  @Parameters(paramLabel = "JOURNAL", description = "The journal's name.")
+  @Parameters(paramLabel = "JOURNAL", description = Places.JOURNAL_HELP)
   private String name = "";
 
   @Option(
@@ -45,7 +45,7 @@ final class RetainCommand implements Callable<Integer> {
         age != null
             ? age
             : Duration.ofMillis(status.figure(Measurement.RETAIN_MILLISECONDS).orElseThrow());
-    Journal journal = Journal.named(name).label("ringpipe retain");
+    Journal journal = Places.journal(name).label("ringpipe retain");
     Journal sized = bytes == 0 ? journal : journal.retain(bytes);
     (time.isZero() ? sized : sized.retain(time)).updateRetention();
     return CommandLine.ExitCode.OK;

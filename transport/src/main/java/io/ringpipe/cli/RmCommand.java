@@ -6,8 +6,6 @@ import io.ringpipe.DamagedChannelException;
 import io.ringpipe.Peer;
 import io.ringpipe.RingpipeException;
 import io.ringpipe.UnsupportedFormatException;
-import io.ringpipe.inspect.Status;
-import io.ringpipe.internal.file.Folder;
 import io.ringpipe.internal.file.Remover;
 import io.ringpipe.internal.file.Settings;
 import io.ringpipe.internal.kind.Contents;
@@ -27,7 +25,10 @@ import picocli.CommandLine.Parameters;
       "It never removes one that is in use, nor a file that is not Ringpipe's."
     })
 final class RmCommand implements Callable<Integer> {
-  @Parameters(paramLabel = "NAME", arity = "1..*", description = "The objects to remove.")
+  @Parameters(
+      paramLabel = "NAME",
+      arity = "1..*",
+      description = "The objects' names, or journals' paths.")
   private List<String> names = new ArrayList<>();
 
   @Option(
@@ -41,7 +42,7 @@ final class RmCommand implements Callable<Integer> {
 
   @Override
   public Integer call() {
-    names.forEach(Folder::resolve);
+    names.forEach(Places::check);
     int exitCode = CommandLine.ExitCode.OK;
     for (String name : names) {
       Optional<String> refusal = remove(name);
@@ -55,7 +56,7 @@ final class RmCommand implements Callable<Integer> {
 
   /** Returns the reason why not, if any. */
   private Optional<String> remove(String name) {
-    Settings settings = Settings.named(name);
+    Settings settings = Places.ofJournal(name);
     try {
       return switch (Remover.remove(settings, () -> mayGo(name))) {
         case REMOVED -> Optional.empty();
@@ -73,7 +74,7 @@ final class RmCommand implements Callable<Integer> {
 
   private boolean mayGo(String name) {
     try {
-      objection = Contents.of(Settings.named(name)).flatMap(RmCommand::objection).orElse("");
+      objection = Contents.of(Places.ofJournal(name)).flatMap(RmCommand::objection).orElse("");
       return force || objection.isEmpty();
     } catch (DamagedChannelException | UnsupportedFormatException e) {
       if (force) {
@@ -108,7 +109,7 @@ final class RmCommand implements Callable<Integer> {
   private static String users(String name) {
     try {
       String users =
-          Status.named(name).stream()
+          Places.status(name).stream()
               .flatMap(status -> Report.ends(status, Peer.State.ATTACHED).stream())
               .map(TextFormat::describe)
               .collect(joining(", "));

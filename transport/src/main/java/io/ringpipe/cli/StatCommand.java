@@ -1,7 +1,5 @@
 package io.ringpipe.cli;
 
-import io.ringpipe.inspect.Status;
-import io.ringpipe.internal.file.Folder;
 import java.io.IOException;
 import java.util.concurrent.Callable;
 import picocli.CommandLine;
@@ -16,19 +14,22 @@ import picocli.CommandLine.Parameters;
       "It takes no seat and changes nothing."
     })
 final class StatCommand implements Callable<Integer> {
-  @Parameters(paramLabel = "NAME", description = "The object's name.")
+  @Parameters(paramLabel = "NAME", description = "The object's name, or a journal's path.")
   private String name = "";
 
   @ArgGroup private FormatOptions output = new FormatOptions();
 
   @Override
   public Integer call() throws IOException {
+    Places.check(name);
     Terminal.print(
-        output.format(Status.named(name).orElseThrow(() -> new IOException(absence(name)))));
+        output.format(Places.status(name).orElseThrow(() -> new IOException(absence(name)))));
     return CommandLine.ExitCode.OK;
   }
 
   static String absence(String name) {
-    return Folder.resolve(name) + " does not exist. See ringpipe ls, and check RINGPIPE_DIR.";
+    return Places.ofJournal(name).path()
+        + " does not exist."
+        + (Places.isPath(name) ? "" : " See ringpipe ls, and check RINGPIPE_DIR.");
   }
 }

@@ -1,6 +1,5 @@
 package io.ringpipe.cli;
 
-import io.ringpipe.internal.file.Settings;
 import io.ringpipe.internal.kind.Kinds;
 import io.ringpipe.internal.seat.Opener;
 import io.ringpipe.internal.seat.Segment;
@@ -18,14 +17,14 @@ final class VerifyCommand implements Callable<Integer> {
   /** A look at the clock costs more than the check of a short record. */
   private static final int MESSAGES_PER_LOOK = 64;
 
-  @Parameters(paramLabel = "JOURNAL", description = "The journal's name.")
+  @Parameters(paramLabel = "JOURNAL", description = Places.JOURNAL_HELP)
   private String name = "";
 
   @Override
   public Integer call() throws IOException {
     long total = JournalOptions.existing(name).depth();
     long count;
-    try (Segment view = Opener.view(Settings.named(name));
+    try (Segment view = Opener.view(Places.ofJournal(name));
         Progress progress = new Progress("checked", total)) {
       if (view == null) {
         throw new IOException(StatCommand.absence(name));

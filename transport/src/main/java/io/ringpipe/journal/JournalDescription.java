@@ -8,6 +8,7 @@ import io.ringpipe.NotAChannelException;
 import io.ringpipe.Receiver;
 import io.ringpipe.Sender;
 import io.ringpipe.internal.end.Replicable;
+import io.ringpipe.internal.end.Replicable.Replica;
 import io.ringpipe.internal.file.FolderObject;
 import io.ringpipe.internal.file.Format;
 import io.ringpipe.internal.file.Settings;
@@ -276,7 +277,7 @@ final class JournalDescription extends AbstractChannel<Journal> implements Journ
         Role.USER,
         control -> {
           try (Segment seat = control.segment) {
-            retention.requireTwoFilesOf(seat.shape().capacity());
+            retention.requireTwoFilesOf(seat.shape().capacity(), false);
             control.retention(retention);
             control.sync();
             Doorbell.ringForSpace(seat.memory());

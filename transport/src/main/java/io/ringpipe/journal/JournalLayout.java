@@ -60,7 +60,7 @@ record JournalLayout(Shape shape, RetentionLimits retention) implements KindLayo
         long room = settings.capacityOr(capacity);
         int longest = (int) Math.max(1, Math.min(DEFAULT_MAX_MESSAGE_SIZE, room / 4));
         Shape shape = settings.channelShape(Kind.JOURNAL, capacity, longest, DEFAULT_SEATS);
-        retention.requireTwoFilesOf(shape.capacity());
+        retention.requireTwoFilesOf(shape.capacity(), true);
         return shape;
       }
 

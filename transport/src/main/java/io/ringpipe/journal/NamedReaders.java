@@ -7,6 +7,8 @@ import io.ringpipe.SeatUnavailableException;
 import io.ringpipe.broadcast.SequenceUnavailableException;
 import io.ringpipe.internal.file.Header;
 import io.ringpipe.internal.memory.Memory;
+import io.ringpipe.internal.seat.SeatHolder;
+import io.ringpipe.internal.seat.Seats;
 import io.ringpipe.internal.seat.Segment;
 import java.lang.invoke.VarHandle;
 import java.util.ArrayList;
@@ -151,7 +153,7 @@ final class NamedReaders {
           entry != null && entry.name.equals(name);
           entry = entry(slot, ACTIVE)) {
         if (segment.isAlive(entry.holder)) {
-          throw inUse(name);
+          throw inUse(name, describeHolder(entry.holder));
         }
         if (memory.compareAndSetLong(at(slot), entry.holder << ID_SHIFT | ACTIVE, own(ACTIVE))) {
           return slot;
@@ -178,7 +180,7 @@ final class NamedReaders {
       setState(slot, FREE);
       LockSupport.parkNanos(ThreadLocalRandom.current().nextLong(LONGEST_BACK_OFF_NANOS));
     }
-    throw inUse(name);
+    throw inUse(name, "");
   }
 
   /** Finds the place anew for as long as retention has moved on before it could see the name. */
@@ -229,13 +231,27 @@ final class NamedReaders {
     return false;
   }
 
-  private SeatUnavailableException inUse(String name) {
+  /** Returns nothing if the holder has left its seat meanwhile. */
+  private String describeHolder(long id) {
+    Seats seats = segment.seats();
+    for (int seat = 0; seat < seats.used(); seat++) {
+      SeatHolder holder = seats.occupant(seat);
+      if (holder != null && seats.idAt(seat) == id) {
+        return " in \"" + holder.label() + "\" (PID " + holder.pid() + ")";
+      }
+    }
+    return "";
+  }
+
+  private SeatUnavailableException inUse(String name, String holder) {
     return new SeatUnavailableException(
         "The reader \""
             + name
             + "\" of "
             + segment.path()
-            + " is open, and a name has one holder. Close that end or stop its process.");
+            + " is open"
+            + holder
+            + ", and a name has one holder. Close that end or stop its process.");
   }
 
   void drop(int slot) {

@@ -9,7 +9,7 @@ record RetentionLimits(long bytes, long nanos) {
   static final RetentionLimits NONE = new RetentionLimits(0, 0);
 
   /** The file that is being filled cannot go, and the next must be made beside it. */
-  void requireTwoFilesOf(long capacity) {
+  void requireTwoFilesOf(long capacity, boolean isNew) {
     if (bytes != 0 && bytes < 2 * capacity) {
       throw new IllegalArgumentException(
           "A journal that retains "
@@ -18,7 +18,9 @@ record RetentionLimits(long bytes, long nanos) {
               + capacity
               + ". Retain "
               + 2 * capacity
-              + " or more, or lower the capacity and the maximum message size.");
+              + (isNew
+                  ? " or more, or lower the capacity and the maximum message size."
+                  : " or more: the length of its files was fixed when it was created."));
     }
   }
 

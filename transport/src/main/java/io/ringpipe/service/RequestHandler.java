@@ -28,7 +28,7 @@ public interface RequestHandler {
     return (buffer, offset, length, reply) -> {
       R result = function.apply(requests.decode(buffer, offset, length));
       ExpandableArrayBuffer encoded = new ExpandableArrayBuffer();
-      reply.send(encoded, 0, replies.encode(result, encoded));
+      reply.send(encoded, 0, TypedCalls.encodeResult(replies, result, encoded));
     };
   }
 }

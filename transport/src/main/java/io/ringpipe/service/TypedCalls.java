@@ -16,6 +16,21 @@ final class TypedCalls {
     return Arrays.copyOf(encoded.byteArray(), length);
   }
 
+  /** A codec may have a form for null, so null is a fault only once the codec has failed on it. */
+  static <R> int encodeResult(Codec<R> codec, R result, ExpandableArrayBuffer encoded) {
+    try {
+      return codec.encode(result, encoded);
+    } catch (NullPointerException e) {
+      if (result != null) {
+        throw e;
+      }
+      NullPointerException explained =
+          new NullPointerException("The handler returned null, which its codec cannot encode.");
+      explained.initCause(e);
+      throw explained;
+    }
+  }
+
   static <R> R decode(Codec<R> codec, byte[] reply) {
     return codec.decode(new UnsafeBuffer(reply), 0, reply.length);
   }

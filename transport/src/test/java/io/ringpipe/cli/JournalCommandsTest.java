@@ -9,6 +9,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.ringpipe.Claim;
 import io.ringpipe.Receiver;
+import io.ringpipe.SeatUnavailableException;
 import io.ringpipe.Sender;
 import io.ringpipe.inspect.EndStatus;
 import io.ringpipe.inspect.Status;
@@ -87,6 +88,7 @@ class JournalCommandsTest extends CommandFixture {
     run("readers j --drop risk");
     assertExit(1, start("readers j --drop risk"), "no reader named");
     assertExit(1, start("create j --retain-size 2m"), "ringpipe retain");
+    assertExit(2, start("retain j --size 1k"), "was fixed when");
     run("retain j --size 2m");
     assertEquals(2 << 20, status().figure("retain_bytes").orElseThrow());
     assertEquals(7 * 86_400_000, status().figure("retain_milliseconds").orElseThrow());
@@ -168,6 +170,21 @@ class JournalCommandsTest extends CommandFixture {
   }
 
   @Test
+  void aJournalElsewhereIsReplayedIntoAChannelThatFits() throws Exception {
+    Path tape = sandbox.scratch("tape");
+    try (Appender out = Journal.at(tape).appender()) {
+      out.send(new byte[1]);
+      out.send(new byte[3000]);
+    }
+    run("replay " + tape + " r --kind ring --speed max");
+    assertEquals(3000, Status.at(sandbox.channel("r")).orElseThrow().maxMessageSize());
+    assertExit(1, start("replay " + tape + " p --max-message 1k"), "sequence number 2");
+    assertExit(1, start("record " + tape + " r"), "record CHANNEL JOURNAL");
+    run("rm --force " + tape);
+    assertFalse(Files.exists(tape));
+  }
+
+  @Test
   void aReplayKeepsTheGapsAtItsSpeed() throws Exception {
     fill(1);
     long filled = System.nanoTime();
@@ -198,7 +215,7 @@ class JournalCommandsTest extends CommandFixture {
     }
     assertExit(1, start("verify j"), data.toString(), "sequence number 2", "--skip-damaged");
     assertEquals(
-        "m1\nm3", run("recv j --skip-damaged --count 2", "lost 1 messages before message 3"));
+        "m1\nm3", run("recv j --skip-damaged --count 2", "lost 1 message before message 3"));
     assertExit(1, start("rm --force j"), "in use");
     open.close();
     Files.delete(data);
@@ -253,6 +270,9 @@ class JournalCommandsTest extends CommandFixture {
         "reader_blocking.*\"screen\"} 0");
     sandbox.keep(small.label("opened").reader("risk"));
     assertEquals(List.of("opened"), blockers());
+    assertHas(
+        assertThrows(SeatUnavailableException.class, () -> small.reader("risk")).getMessage(),
+        "\"opened\" \\(PID " + ProcessHandle.current().pid());
   }
 
   private List<String> blockers() {
@@ -271,7 +291,8 @@ class JournalCommandsTest extends CommandFixture {
 
   @Test
   void badInputIsRefusedAndCreatesNothing() throws Exception {
-    assertExit(2, start("recv p --as risk"), "--as is for a journal");
+    assertExit(2, start("recv p --as risk"), "does not exist", "--as is for a journal");
+    assertExit(2, start("create j --kind journal --durable"), "each send or record");
     assertExit(2, start("create p --retain-size 1m"), "--retain-size is for a journal");
     assertExit(2, start("ping --kind journal"), "pipe, ring, broadcast but");
     assertExit(2, start("record p p"), "into itself");
