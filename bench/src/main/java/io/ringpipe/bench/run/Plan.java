@@ -27,7 +27,10 @@ enum Plan {
       Grid middle =
           new Grid(List.of(), List.of(), List.of(10_000L), List.of("20x100"), List.of(16));
       for (Measure measure : Measure.values()) {
-        if (measure.isUncheckedByDefault() && !measure.needsNewerThanFirstRelease()) {
+        // The ITCH day is much like the bursts, and its warm-up would take a minute more.
+        if (measure.isUncheckedByDefault()
+            && !measure.needsNewerThanFirstRelease()
+            && measure != Measure.ITCH_TIMING) {
           all.addAll(middle.scenarios(measure));
         }
       }

@@ -153,8 +153,8 @@ public final class Runner implements AutoCloseable {
     }
     schedule(crew, fastEnough(scenario), WARM_UP_TURN_NS);
     long start = System.nanoTime();
-    // A compiler takes the pinned core away. A rate hardly shows that, but a schedule's tail does.
-    boolean strict = measure.followsSchedule();
+    // A compiler takes the pinned core away. A rate hardly shows that, but a spinner's tail does.
+    boolean strict = measure.followsSchedule() && !measure.trickles();
     long toleratedMs = strict ? 0 : 3;
     int quietTurnsWanted = strict ? 8 : 2;
     int quietTurns = 0;
