@@ -126,13 +126,15 @@ final class JournalRecovery {
   }
 
   /** Makes a new journal's first file, in place of whatever an earlier attempt has left. */
-  private void createFirstFile() {
+  private void createFirstFile() throws IOException {
     if (holdsRecords()) {
       throw new DamagedChannelException(
           control.folder()
               + " holds messages, and its control file says that it has none. Restore that file from a copy.");
     }
     removeFilesOutside(0, -1);
+    // Or a power loss could keep the data file's name, and not the control file's.
+    disk.syncFolder(control.folder());
     files.tryCreate(0, new WallClock(control.environment()).now());
     DataFile blank = files.tryOpen(0);
     if (blank == null) {

@@ -57,6 +57,11 @@ class PowerLossTest {
   }
 
   @Test
+  void aNewJournalNeverLosesItsControlFileAlone() throws Exception {
+    live(142, null);
+  }
+
+  @Test
   @Tag("long")
   void theSameOverThousandsOfSeeds() throws Exception {
     live(QUICK_SEEDS + 1, 3000, null);
