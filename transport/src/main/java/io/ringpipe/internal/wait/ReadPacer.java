@@ -45,6 +45,8 @@ public final class ReadPacer {
   private boolean streaming;
   private long linesLeftInPeriod = StreamDetector.LINES_PER_PERIOD;
   private int gapsInPeriod;
+  private int catchUpsInPeriod;
+  private long messagesCaughtUpInPeriod;
   private boolean hadSlack;
   private int periodsWithoutBacklog = PERIODS_THAT_SHOW_LOCKSTEP;
   private int emptyLooks;
@@ -146,6 +148,10 @@ public final class ReadPacer {
   private void endPeriod() {
     hadSlack = gapsInPeriod >= GAPS_THAT_SHOW_SLACK;
     periodsWithoutBacklog = Math.min(PERIODS_THAT_SHOW_LOCKSTEP, periodsWithoutBacklog + 1);
+    detector.noteLead(
+        catchUpsInPeriod == 0 ? sinceCaughtUp : messagesCaughtUpInPeriod / catchUpsInPeriod);
+    catchUpsInPeriod = 0;
+    messagesCaughtUpInPeriod = 0;
     detector.endPeriod(
         clock.nanoTime(),
         StreamDetector.LINES_PER_PERIOD - linesLeftInPeriod,
@@ -183,6 +189,10 @@ public final class ReadPacer {
   }
 
   private void startDelay(long count) {
+    if (count > 0) {
+      catchUpsInPeriod++;
+      messagesCaughtUpInPeriod += count;
+    }
     detector.checkPace(delay.start(Math.min(LONGEST_DELAY_NANOS, count * delayNanosPerMessage)));
     streaming = detector.isStreaming();
   }

@@ -6,6 +6,9 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
  * Finds out by trial whether a receiver is faster in streaming mode, where it trades latency for
  * rate. A saturated stream gains by that, and requests in flight lose, but the two look alike from
  * one poll. So this times periods of messages, and now and then runs a few in the other mode.
+ *
+ * <p>A sender that gets hundreds of messages ahead in each delay is not waiting for replies. That
+ * settles the matter without a trial, whose few periods are noisy and cost a stream its rate.
  */
 final class StreamDetector {
   /** A period ends after this many cache lines, counting one for a short message. */
@@ -13,6 +16,9 @@ final class StreamDetector {
 
   /** Traffic whose periods take longer is not saturated, and is never delayed, even on trial. */
   static final long SLOWEST_PERIOD_NANOS = MILLISECONDS.toNanos(3);
+
+  /** More requests than this are seldom in flight. */
+  static final int MESSAGES_FAR_AHEAD = 320;
 
   private static final int TIMED_PERIODS = 4;
   private static final int LONGEST_LAP_PERIODS = 32;
@@ -45,6 +51,7 @@ final class StreamDetector {
   private double referenceCost;
 
   private int periodsUnlikeReference;
+  private int periodsFarAhead;
   private int periodsBetweenTrials = FEWEST_PERIODS_BETWEEN_TRIALS;
   private int periodsUntilTrial = FEWEST_PERIODS_BETWEEN_TRIALS;
 
@@ -77,6 +84,12 @@ final class StreamDetector {
     saturated = false;
   }
 
+  /** Notes, before a period ends, how far the sender got ahead in it on average. */
+  void noteLead(long messages) {
+    boolean farAhead = messages >= MESSAGES_FAR_AHEAD && isStreaming();
+    periodsFarAhead = farAhead ? Math.min(TIMED_PERIODS, periodsFarAhead + 1) : 0;
+  }
+
   /**
    * Ends a period.
    *
@@ -96,6 +109,10 @@ final class StreamDetector {
     } else if (!saturated) {
       saturated = true;
       periodsUntilTrial = Math.max(periodsUntilTrial, TIMED_PERIODS);
+    } else if (periodsFarAhead == TIMED_PERIODS && trialPeriods < 0) {
+      referenceCost = cost;
+      periodsUnlikeReference = 0;
+      periodsUntilTrial = Math.max(periodsUntilTrial, periodsPerTrial);
     } else if (trialPeriods < 0) {
       if (makesTrials) {
         considerTrial(cost);
@@ -123,7 +140,7 @@ final class StreamDetector {
     boolean won =
         prefersStreaming
             ? cost < STREAMING_HANDICAP * referenceCost
-            : STREAMING_HANDICAP * cost < referenceCost;
+            : STREAMING_HANDICAP * cost < referenceCost || periodsFarAhead == TIMED_PERIODS;
     if (won) {
       prefersStreaming = !prefersStreaming;
       referenceCost = cost;

@@ -19,6 +19,10 @@ class StreamDetectorTest {
 
   /** Runs traffic that takes so long per line in each mode, and returns the share streamed. */
   private double shareStreamed(double plainNanos, double streamingNanos) {
+    return shareStreamed(plainNanos, streamingNanos, 0);
+  }
+
+  private double shareStreamed(double plainNanos, double streamingNanos, int senderLead) {
     int streamed = 0;
     for (int i = 0; i < PERIODS; i++) {
       streamed += detector.isStreaming() ? 1 : 0;
@@ -26,6 +30,7 @@ class StreamDetectorTest {
           (long)
               (StreamDetector.LINES_PER_PERIOD
                   * (detector.isStreaming() ? streamingNanos : plainNanos));
+      detector.noteLead(senderLead);
       detector.endPeriod(now, StreamDetector.LINES_PER_PERIOD, false);
     }
     return (double) streamed / PERIODS;
@@ -67,6 +72,18 @@ class StreamDetectorTest {
   @Test
   void aSenderThatSetsThePaceIsNotDelayed() {
     assertTrue(shareStreamed(50, 50) < 0.01);
+  }
+
+  @Test
+  void aSenderThatGetsFarAheadIsStreamedWithNoMoreTrials() {
+    shareStreamed(10, 10, StreamDetector.MESSAGES_FAR_AHEAD);
+    assertEquals(1.0, shareStreamed(10, 10, StreamDetector.MESSAGES_FAR_AHEAD));
+  }
+
+  @Test
+  void trialsResumeWhenTheSenderNoLongerGetsFarAhead() {
+    shareStreamed(30, 10, StreamDetector.MESSAGES_FAR_AHEAD);
+    assertTrue(shareStreamed(40, 90, StreamDetector.MESSAGES_FAR_AHEAD - 1) < 0.02);
   }
 
   @Test
