@@ -4,15 +4,12 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.aeron.ExclusivePublication;
 import io.aeron.Image;
-import io.aeron.logbuffer.FragmentHandler;
-import org.agrona.ExpandableArrayBuffer;
+import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /** A bridge in's side of one connection: it joins frames into records, and sends receipts. */
 final class Connection implements AutoCloseable {
   private static final long HEARTBEAT_NANOS = MILLISECONDS.toNanos(200);
-  private static final int FRAME_LIMIT = 32;
-  private static final int MAX_FRAME_BYTES = 1 << 16;
 
   final Image image;
   private final long id;
@@ -20,14 +17,7 @@ final class Connection implements AutoCloseable {
   private final ExclusivePublication receipts;
   private final Sink sink;
   private final UnsafeBuffer receipt = new UnsafeBuffer(new byte[Receipt.LENGTH]);
-  private final ExpandableArrayBuffer bytes = new ExpandableArrayBuffer();
-  private int head;
-  private int tail;
-  private final FragmentHandler appender =
-      (buffer, offset, length, header) -> {
-        bytes.putBytes(tail, buffer, offset, length);
-        tail += length;
-      };
+  private final ReceivedBytes received;
 
   private boolean malformed;
   private long sentPosition = -1;
@@ -36,6 +26,7 @@ final class Connection implements AutoCloseable {
 
   Connection(Image image, long id, long epoch, ExclusivePublication receipts, Sink sink) {
     this.image = image;
+    received = new ReceivedBytes(image);
     this.id = id;
     this.epoch = epoch;
     this.receipts = receipts;
@@ -44,36 +35,27 @@ final class Connection implements AutoCloseable {
 
   /** Feeds the sink. While that is full, no frame is read, and so Aeron holds the sender back. */
   int deliver() throws InterruptedException {
-    int work = hasWholeRecord() ? 0 : readFrames();
-    while (hasWholeRecord() && sink.offer(bytes, head)) {
-      head += Records.HEADER_LENGTH + Records.length(bytes, head);
+    int work = hasWholeRecord() ? 0 : received.readFrames(ReceivedBytes.FRAME_LIMIT);
+    while (hasWholeRecord() && sink.offer(received.buffer(), received.offset())) {
+      received.skip(Records.HEADER_LENGTH + Records.length(received.buffer(), received.offset()));
       work++;
     }
     return work;
   }
 
-  private int readFrames() {
-    if (head > 0) {
-      System.arraycopy(bytes.byteArray(), head, bytes.byteArray(), 0, tail - head);
-      tail -= head;
-      head = 0;
-    }
-    // Grown here, since Aeron's poll would swallow a failure and skip the frame.
-    bytes.checkLimit(tail + FRAME_LIMIT * Math.min(MAX_FRAME_BYTES, image.mtuLength()));
-    return image.poll(appender, FRAME_LIMIT);
-  }
-
   private boolean hasWholeRecord() {
-    if (tail - head < Records.HEADER_LENGTH) {
+    if (received.length() < Records.HEADER_LENGTH) {
       return false;
     }
+    DirectBuffer bytes = received.buffer();
+    int head = received.offset();
     int kind = Records.kind(bytes, head);
     int length = Records.length(bytes, head);
     malformed = !Records.isWellFormed(kind, length);
     if (!malformed && Records.isMessage(kind)) {
       sink.requireFits(length);
     }
-    return !malformed && tail - head - Records.HEADER_LENGTH >= length;
+    return !malformed && received.length() - Records.HEADER_LENGTH >= length;
   }
 
   boolean isMalformed() {

@@ -4,14 +4,13 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.aeron.ExclusivePublication;
 import io.aeron.Image;
-import io.aeron.logbuffer.FragmentHandler;
 import io.ringpipe.Sender;
 import io.ringpipe.bridge.Replication.Offer;
 import io.ringpipe.bridge.Replication.Status;
 import io.ringpipe.bridge.Replication.Verdict;
 import io.ringpipe.internal.end.Replicable.Replica;
 import java.util.function.Consumer;
-import org.agrona.ExpandableArrayBuffer;
+import org.agrona.DirectBuffer;
 import org.agrona.MutableDirectBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -21,9 +20,6 @@ final class ReplicaConnection implements AutoCloseable {
 
   /** From the end of one sync to the start of the next, so that a slow disk leaves time to work. */
   private static final long SYNC_PAUSE_NANOS = MILLISECONDS.toNanos(20);
-
-  private static final int FRAME_LIMIT = 32;
-  private static final int MAX_FRAME_BYTES = 1 << 16;
 
   private enum State {
     AWAITING_VERDICT,
@@ -39,14 +35,7 @@ final class ReplicaConnection implements AutoCloseable {
   private final ExclusivePublication receipts;
   private final Replica replica;
   private final Consumer<? super Notice> listener;
-  private final ExpandableArrayBuffer bytes = new ExpandableArrayBuffer();
-  private int head;
-  private int tail;
-  private final FragmentHandler appender =
-      (buffer, offset, length, header) -> {
-        bytes.putBytes(tail, buffer, offset, length);
-        tail += length;
-      };
+  private final ReceivedBytes received;
 
   private State state = State.AWAITING_VERDICT;
   private long next;
@@ -63,6 +52,7 @@ final class ReplicaConnection implements AutoCloseable {
       Replica replica,
       Consumer<? super Notice> listener) {
     this.image = image;
+    received = new ReceivedBytes(image);
     this.offer = offer;
     this.status = status;
     this.receipts = receipts;
@@ -73,9 +63,9 @@ final class ReplicaConnection implements AutoCloseable {
 
   int work(long nowNanos) {
     int work = 0;
-    if (state == State.AWAITING_VERDICT && readFrames(1) > 0) {
-      obey(Verdict.decode(bytes, 0, tail));
-      tail = 0;
+    if (state == State.AWAITING_VERDICT && received.readFrames(1) > 0) {
+      obey(Verdict.decode(received.buffer(), received.offset(), received.length()));
+      received.skip(received.length());
     } else if (state == State.FOLLOWING) {
       work = append();
       syncIfDue(nowNanos);
@@ -114,15 +104,17 @@ final class ReplicaConnection implements AutoCloseable {
 
   /** While the replica is full no frame is read, and so Aeron holds the source back. */
   private int append() {
-    int work = hasWholeRecord() ? 0 : readFrames(FRAME_LIMIT);
+    int work = hasWholeRecord() ? 0 : received.readFrames(ReceivedBytes.FRAME_LIMIT);
     while (hasWholeRecord()) {
+      DirectBuffer bytes = received.buffer();
+      int head = received.offset();
       int length = Replication.length(bytes, head);
       int payload = head + Replication.HEADER_LENGTH;
       if (!replica.tryAppend(
           Replication.type(bytes, head), Replication.time(bytes, head), bytes, payload, length)) {
         break;
       }
-      head = payload + length;
+      received.skip(Replication.HEADER_LENGTH + length);
       next++;
       work++;
     }
@@ -137,21 +129,12 @@ final class ReplicaConnection implements AutoCloseable {
     }
   }
 
-  private int readFrames(int limit) {
-    if (head > 0) {
-      System.arraycopy(bytes.byteArray(), head, bytes.byteArray(), 0, tail - head);
-      tail -= head;
-      head = 0;
-    }
-    // Grown here, since Aeron's poll would swallow a failure and skip the frame.
-    bytes.checkLimit(tail + limit * Math.min(MAX_FRAME_BYTES, image.mtuLength()));
-    return image.poll(appender, limit);
-  }
-
   private boolean hasWholeRecord() {
-    if (state != State.FOLLOWING || tail - head < Replication.HEADER_LENGTH) {
+    if (state != State.FOLLOWING || received.length() < Replication.HEADER_LENGTH) {
       return false;
     }
+    DirectBuffer bytes = received.buffer();
+    int head = received.offset();
     int length = Replication.length(bytes, head);
     int type = Replication.type(bytes, head);
     if (length < 0
@@ -162,7 +145,7 @@ final class ReplicaConnection implements AutoCloseable {
       drop("a malformed record in place of message " + next);
       return false;
     }
-    return tail - head - Replication.HEADER_LENGTH >= length;
+    return received.length() - Replication.HEADER_LENGTH >= length;
   }
 
   private void drop(String what) {

@@ -53,6 +53,11 @@ final class Cursor {
     moveTo(checkpoint);
   }
 
+  /** Moves to where another cursor stands, and takes over that one's hold on its file. */
+  void moveTo(Cursor other) {
+    moveTo(other.file, new Checkpoint(other.position(), other.sequence, other.time));
+  }
+
   long position() {
     return Position.of(file.index, offset);
   }
@@ -133,8 +138,7 @@ final class Cursor {
     if (control.oldest() <= file.index + 1) {
       return false;
     }
-    Cursor oldest = Seeker.oldest(files);
-    moveTo(oldest.file, new Checkpoint(oldest.position(), oldest.sequence, oldest.time));
+    moveTo(Seeker.oldest(files));
     return true;
   }
 

@@ -91,7 +91,7 @@ final class DamageSkipper {
     if (later == null) {
       throw cursor.damage();
     }
-    cursor.moveTo(later.file, new Checkpoint(later.position(), later.sequence, later.time));
+    cursor.moveTo(later);
   }
 
   /** Goes to the start of the first later file that is fit to read. */

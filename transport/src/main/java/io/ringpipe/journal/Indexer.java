@@ -137,7 +137,7 @@ final class Indexer {
     if (files.control.newest() > cursor.file.index + 1) {
       Cursor last = new Seeker(files, Trust.WHOLE).lastCheckpoint(any -> true);
       if (last.file.index > cursor.file.index) {
-        cursor.moveTo(last.file, new Checkpoint(last.position(), last.sequence, last.time));
+        cursor.moveTo(last);
         nextEntry = cursor.offset / cursor.file.checkpoints.blockLength;
       } else {
         last.release();

@@ -6,7 +6,6 @@ import io.ringpipe.internal.end.Replicable;
 import io.ringpipe.internal.end.Replicable.Point;
 import io.ringpipe.internal.seat.Role;
 import io.ringpipe.internal.seat.Seats;
-import java.io.IOException;
 import org.agrona.DirectBuffer;
 
 /**
@@ -31,7 +30,7 @@ final class ReplicaEnd implements Replicable.Replica {
     if (control.isReplica() && !end().hasHistory()) {
       Renumbering.tidy(control);
     }
-    isOnDisk = isOnDisk(control);
+    isOnDisk = !control.environment().disk().isInMemory(control.folder());
     appender = new AppendingEnd(control, false);
   }
 
@@ -49,14 +48,6 @@ final class ReplicaEnd implements Replicable.Replica {
       }
     }
     return false;
-  }
-
-  private static boolean isOnDisk(Control control) {
-    try {
-      return !control.environment().disk().isInMemory(control.folder());
-    } catch (IOException noMountTable) {
-      return true;
-    }
   }
 
   /** Refuses an ordinary appender, which has taken its seat. */

@@ -41,14 +41,10 @@ final class Syncer {
     while (!Files.exists(existing) && existing.getParent() != null) {
       existing = existing.getParent();
     }
-    try {
-      if (disk.isInMemory(existing)) {
-        throw new UnsupportedEnvironmentException(
-            folder
-                + " is on a memory file system, where nothing survives a power loss. Keep the journal on a disk, or leave sync() and durable(true) out.");
-      }
-    } catch (IOException noMountTable) {
-      // That is no reason to refuse a sync.
+    if (disk.isInMemory(existing)) {
+      throw new UnsupportedEnvironmentException(
+          folder
+              + " is on a memory file system, where nothing survives a power loss. Keep the journal on a disk, or leave sync() and durable(true) out.");
     }
   }
 

@@ -33,9 +33,14 @@ public class Disk {
     }
   }
 
-  /** Tells whether a folder's files live in memory alone. */
-  public boolean isInMemory(Path folder) throws IOException {
-    return MEMORY_FILE_SYSTEMS.contains(Files.getFileStore(folder).type());
+  /** Tells whether a folder's files are known to live in memory alone. */
+  public boolean isInMemory(Path folder) {
+    try {
+      return MEMORY_FILE_SYSTEMS.contains(Files.getFileStore(folder).type());
+    } catch (IOException noMountTable) {
+      // That is no reason to refuse or skip a sync.
+      return false;
+    }
   }
 
   /** Waits until the disk holds a file's length and a range of it, whoever stored to that. */
