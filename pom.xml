@@ -30,6 +30,10 @@
     <jmh.version>1.37</jmh.version>
     <errorprone.args>-Xplugin:ErrorProne -XepDisableWarningsInGeneratedCode -XepExcludedPaths:.*/target/generated-.*</errorprone.args>
     <test.jvm.flags>--add-opens java.base/jdk.internal.misc=ALL-UNNAMED --enable-native-access=ALL-UNNAMED</test.jvm.flags>
+    <!-- Twenty times the usual counts. Loops that race still get optimised, and code that only sets tests up does not. -->
+    <test.compiler.flags>-XX:Tier4InvocationThreshold=100000 -XX:Tier4MinInvocationThreshold=12000 -XX:Tier4CompileThreshold=300000</test.compiler.flags>
+    <!-- Three even on two cores, since many tests wait for a child or a time-out. -->
+    <test.forks>3</test.forks>
     <!-- Tests tagged "long" run only with -Plong. -->
     <test.excluded.tags>long</test.excluded.tags>
     <jar.opens>java.base/jdk.internal.misc</jar.opens>
@@ -265,9 +269,9 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.5.6</version>
         <configuration>
-          <argLine>${test.jvm.flags}</argLine>
+          <argLine>${test.jvm.flags} ${test.compiler.flags}</argLine>
           <useModulePath>false</useModulePath>
-          <forkCount>2</forkCount>
+          <forkCount>${test.forks}</forkCount>
           <excludedGroups>${test.excluded.tags}</excludedGroups>
           <trimStackTrace>false</trimStackTrace>
         </configuration>
@@ -310,6 +314,8 @@
       <id>long</id>
       <properties>
         <test.excluded.tags>none</test.excluded.tags>
+        <test.compiler.flags/>
+        <test.forks>2</test.forks>
       </properties>
       <dependencies>
         <dependency>

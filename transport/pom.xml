@@ -213,6 +213,11 @@
       </plugin>
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <systemPropertyVariables>
+            <ringpipe.test.archive>${project.build.directory}/class-archive</ringpipe.test.archive>
+          </systemPropertyVariables>
+        </configuration>
         <executions>
           <execution>
             <!-- A JVM has one back end, so tests tagged "contract" run again in a second. -->

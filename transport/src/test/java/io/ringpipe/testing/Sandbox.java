@@ -56,19 +56,10 @@ public final class Sandbox implements BeforeEachCallback, AfterEachCallback {
 
   /** Returns the command for a JVM on this class path and back end, with further flags. */
   public ProcessBuilder java(List<String> flags, Class<?> main, String... args) {
-    List<String> command =
-        new ArrayList<>(
-            List.of(
-                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
-                "--add-opens=java.base/jdk.internal.misc=ALL-UNNAMED",
-                "--enable-native-access=ALL-UNNAMED",
-                "-D" + Os.BACKEND_PROPERTY + "=" + Os.backendName(),
-                "-Djna.tmpdir=" + System.getProperty("java.io.tmpdir"),
-                "-XX:TieredStopAtLevel=1",
-                "-XX:+UseSerialGC",
-                "-XX:-UsePerfData",
-                "-cp",
-                System.getProperty("java.class.path")));
+    List<String> command = javaCommand();
+    if (!flags.contains("-cp")) {
+      command.addAll(ClassArchive.classPathFlags());
+    }
     command.addAll(flags);
     command.add(main.getName());
     command.addAll(List.of(args));
@@ -76,6 +67,19 @@ public final class Sandbox implements BeforeEachCallback, AfterEachCallback {
     builder.environment().put("RINGPIPE_DIR", folder().toString());
     builder.environment().remove("JAVA_TOOL_OPTIONS");
     return builder;
+  }
+
+  static List<String> javaCommand() {
+    return new ArrayList<>(
+        List.of(
+            Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+            "--add-opens=java.base/jdk.internal.misc=ALL-UNNAMED",
+            "--enable-native-access=ALL-UNNAMED",
+            "-D" + Os.BACKEND_PROPERTY + "=" + Os.backendName(),
+            "-Djna.tmpdir=" + System.getProperty("java.io.tmpdir"),
+            "-XX:TieredStopAtLevel=1",
+            "-XX:+UseSerialGC",
+            "-XX:-UsePerfData"));
   }
 
   /**
@@ -139,6 +143,10 @@ public final class Sandbox implements BeforeEachCallback, AfterEachCallback {
     }
     children.clear();
     opened.clear();
+    deleteTree(root);
+  }
+
+  static void deleteTree(Path root) throws IOException {
     try (Stream<Path> files = Files.walk(root)) {
       for (Path file : files.sorted(Comparator.reverseOrder()).toList()) {
         Files.delete(file);

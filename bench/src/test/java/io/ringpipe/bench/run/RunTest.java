@@ -144,7 +144,10 @@ class RunTest {
   }
 
   private int run(String... options) {
-    List<String> all = new ArrayList<>(List.of("--warm-up=0", "--out=" + out));
+    // No figure is judged here, so the workers skip their warm-up and the optimising compiler.
+    List<String> all =
+        new ArrayList<>(
+            List.of("--warm-up=0", "--jvm-flag=-XX:TieredStopAtLevel=1", "--out=" + out));
     all.addAll(List.of(options));
     return new CommandLine(new RunCommand()).execute(all.toArray(String[]::new));
   }
