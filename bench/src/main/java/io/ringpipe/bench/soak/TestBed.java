@@ -195,7 +195,8 @@ final class TestBed implements AutoCloseable {
     if (old) {
       traits.add(ChildJvm.FIRST_RELEASE);
     }
-    Path warmUp = channels.resolve("warm-up-" + number);
+    // Not on the small tmpfs, where a portable JVM would hold the room until it collects garbage.
+    Path warmUp = root.resolve("warm-up-" + number);
     command.addAll(
         Objects.requireNonNull(old ? oldLaunchFiles : launchFiles).child(backEnd, warmUp, subject));
     traits.forEach(trait -> traitCounts.merge(trait, 1, Integer::sum));
