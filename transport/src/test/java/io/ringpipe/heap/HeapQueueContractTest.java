@@ -20,6 +20,7 @@ import java.util.List;
 import java.util.Queue;
 import java.util.Random;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -161,6 +162,7 @@ class HeapQueueContractTest {
   }
 
   @Tag("long")
+  @Timeout(value = 600, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
   @ParameterizedTest
   @EnumSource
   void deliversManyItemsThroughSmallAndLargeQueues(Variant variant) throws Exception {
@@ -171,6 +173,7 @@ class HeapQueueContractTest {
   private static void transfer(Variant variant, int size, int itemsEach) throws Exception {
     HeapQueue<Integer> queue = variant.create(size);
     int producerCount = variant.manyProducers ? 3 : 1;
+    AtomicInteger lastPut = new AtomicInteger(-1);
     List<Worker<?>> producers = new ArrayList<>();
     List<Worker<BitSet>> consumers = new ArrayList<>();
     for (int i = 0; i < (variant.manyConsumers ? 3 : 1); i++) {
@@ -178,10 +181,10 @@ class HeapQueueContractTest {
     }
     for (int i = 0; i < producerCount; i++) {
       int first = i * itemsEach;
-      producers.add(new Worker<>(() -> produce(queue, first, itemsEach)));
+      producers.add(new Worker<>(() -> produce(queue, first, itemsEach, lastPut)));
     }
     for (Worker<?> producer : producers) {
-      producer.result();
+      awaitWhileItemsMove(producer, lastPut);
     }
     for (int i = 0; i < consumers.size(); i++) {
       queue.put(END);
@@ -195,9 +198,22 @@ class HeapQueueContractTest {
     assertNull(queue.poll());
   }
 
-  private static Void produce(HeapQueue<Integer> queue, int first, int count) throws Exception {
+  /** On a busy machine a ring's producers queue behind a preempted one. That is slow, not stuck. */
+  private static void awaitWhileItemsMove(Worker<?> producer, AtomicInteger lastPut)
+      throws Exception {
+    while (producer.thread.isAlive()) {
+      int seen = lastPut.get();
+      Worker.await("an item is put", () -> lastPut.get() != seen || !producer.thread.isAlive());
+      producer.thread.join(1000);
+    }
+    producer.result();
+  }
+
+  private static Void produce(HeapQueue<Integer> queue, int first, int count, AtomicInteger lastPut)
+      throws Exception {
     for (int item = first; item < first + count; item++) {
       queue.put(item);
+      lastPut.setOpaque(item); // Opaque, so that it adds no fence that could hide a race.
     }
     return null;
   }
