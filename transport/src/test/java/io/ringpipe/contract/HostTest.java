@@ -259,6 +259,8 @@ class HostTest extends Contract {
   void aMissingFlagIsNamed() throws Exception {
     ProcessBuilder builder = sandbox.java(List.of(), FileKind.class);
     assertTrue(builder.command().removeIf(word -> word.startsWith("--add-opens")));
+    // The class archive was made with that flag, and JDK 25 would print the mismatch.
+    builder.command().removeIf(word -> word.startsWith("-XX:SharedArchiveFile"));
     Child child = sandbox.start(builder);
     for (FileKind kind : FileKind.values()) {
       assertMentions(
