@@ -163,7 +163,7 @@ final class LinuxFile implements SharedFile {
     long address = BufferUtil.address(mapping.bytes()) + start;
     long bytes = (long) offset + length - start;
     // It is refused before Linux 5.14.
-    if (!closed && caller.call(Syscall.MADVISE, address, bytes, MADV_POPULATE_WRITE) != 0) {
+    if (!closed && !advise(address, bytes, MADV_POPULATE_WRITE)) {
       mapping.touch(offset, length);
     }
   }
@@ -171,9 +171,13 @@ final class LinuxFile implements SharedFile {
   @Override
   public synchronized void unmapPages(int offset, int length) {
     if (!closed) {
-      caller.call(
-          Syscall.MADVISE, BufferUtil.address(mapping.bytes()) + offset, length, MADV_DONTNEED);
+      advise(BufferUtil.address(mapping.bytes()) + offset, length, MADV_DONTNEED);
     }
+  }
+
+  /** Sends and polls come here. A foreign call that captures errno would allocate. */
+  private static boolean advise(long address, long length, int advice) {
+    return Backends.CHOSEN.call(Syscall.MADVISE, address, length, advice, 0) == 0;
   }
 
   @Override
