@@ -75,8 +75,12 @@ final class Chart {
 
   private static double fullScale(List<Bar> bars, Metric metric) {
     double best = bars.stream().mapToDouble(bar -> bar.spread().median()).min().orElse(0);
-    double reach =
-        metric == Metric.P50 || metric == Metric.P999 ? MAX_STRETCH * best : Double.MAX_VALUE;
+    // With every peer cut short, a wide gap would look like a close race.
+    boolean peerIsClose =
+        bars.stream()
+            .anyMatch(bar -> !bar.row().ours() && bar.spread().median() <= MAX_STRETCH * best);
+    boolean cuts = peerIsClose && (metric == Metric.P50 || metric == Metric.P999);
+    double reach = cuts ? MAX_STRETCH * best : Double.MAX_VALUE;
     return bars.stream()
         .filter(bar -> bar.spread().median() <= reach)
         .mapToDouble(bar -> Math.min(bar.spread().max(), reach) * 1.05)

@@ -89,6 +89,15 @@ class OutcomeTest {
   }
 
   @Test
+  void aChartCutsASlowPeerShortOnlyBesideACloseOne() {
+    Row ours = row(Target.PIPE, Metric.P50, 100);
+    Row close = row("a", Metric.P50, 110);
+    Row slow = row("b", Metric.P50, 9000);
+    assertTrue(Chart.of(outcome(Measure.ROUND_TRIP, ours, close, slow)).contains(">» 9,000<"));
+    assertTrue(Chart.of(outcome(Measure.ROUND_TRIP, ours, slow)).contains(">9,000<"));
+  }
+
+  @Test
   void theMedianOfAnEvenNumberIsTheMeanOfTheMiddleTwo() {
     assertEquals(new Spread(3, 1, 9), Spread.of(9, 2, 1, 4).orElseThrow());
   }
