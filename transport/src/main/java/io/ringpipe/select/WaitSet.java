@@ -93,8 +93,8 @@ public interface WaitSet extends AutoCloseable {
 
   /**
    * Waits until a receiver has something to do, then acts as {@link #poll}. Returns 0 if that was
-   * no message (a stream mark, or one that another consumer took first), if a closed receiver has
-   * left, and at once if the set is empty.
+   * no message (such as a stream mark, a journal's roll to its next file, or a message that another
+   * consumer took first), if a closed receiver has left, and at once if the set is empty.
    */
   int receive(int limit) throws InterruptedException;
 

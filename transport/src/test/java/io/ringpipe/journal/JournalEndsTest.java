@@ -13,6 +13,7 @@ import static org.junit.jupiter.api.Assertions.assertInstanceOf;
 import static org.junit.jupiter.api.Assertions.assertNull;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import io.ringpipe.Claim;
 import io.ringpipe.End;
 import io.ringpipe.EndClosedException;
 import io.ringpipe.MessageHandler;
@@ -104,11 +105,37 @@ class JournalEndsTest {
     set.add(sandbox.keep(pipe.receiver()), collect);
     List<Sender> senders = List.of(sandbox.keep(journal.appender()), sandbox.keep(pipe.sender()));
     for (int value = 1; value <= 120; value++) {
-      Background<Integer> waiting = Background.start(() -> set.receive(10)).awaitAsleep();
+      Background<Integer> waiting = Background.start(() -> receivePastRolls(set)).awaitAsleep();
       append(senders.get(value % 2), value, value);
       assertEquals(1, waiting.result());
     }
     assertEquals(range(1, 120), values);
+  }
+
+  private static int receivePastRolls(WaitSet set) throws InterruptedException {
+    int count = set.receive(10);
+    // The reader may see a roll before the message that caused it.
+    return count == 0 ? set.receive(10) : count;
+  }
+
+  @Test
+  void aRollEndsAWaitSetsWaitOnceAndWithNoMessage() throws Exception {
+    JournalReader reader = sandbox.keep(journal.reader("risk"));
+    Appender appender = sandbox.keep(journal.appender());
+    WaitSet set = sandbox.keep(WaitSet.create(Waiting.SLEEP));
+    set.add(reader, IGNORE);
+    int rolls = 0;
+    for (int i = 0; i < 120; i++) {
+      Claim claim = appender.claim(100);
+      if (reader.await(0, MILLISECONDS)) {
+        rolls++;
+        assertEquals(0, set.receive(10));
+        assertFalse(reader.await(0, MILLISECONDS));
+      }
+      claim.commit();
+      assertEquals(1, set.receive(10));
+    }
+    assertTrue(rolls > 0);
   }
 
   @Test
