@@ -29,8 +29,21 @@ enum Trust {
     return false;
   }
 
-  /** Tells whether the damage that a cursor has found is where a recovery will end the journal. */
-  boolean takesForTornTail(Cursor cursor, Control control) {
+  /** Tells whether a power loss may have torn what a cursor stands at. */
+  boolean doubts(Cursor cursor, Control control) {
     return this != WHOLE && cursor.position() >= control.synced();
+  }
+
+  /** Tells whether the damage that a cursor has found is where a recovery ends the journal. */
+  boolean takesForTornTail(Cursor cursor, Control control) {
+    if (this == WHOLE) {
+      return false;
+    }
+    if (doubts(cursor, control)) {
+      return true;
+    }
+    // Since the cursor looked, another process may have recovered, and synced a new record here.
+    cursor.probes = true;
+    return cursor.nextMessage() != Cursor.DAMAGE;
   }
 }

@@ -47,10 +47,11 @@ final class Verifier {
   private static void requireCheckpointAgrees(Cursor cursor, Trust trust, Control control) {
     CheckpointTable table = cursor.file.checkpoints;
     int entry = cursor.offset / table.blockLength;
-    if (table.isWritten(entry)
+    if (!trust.doubts(cursor, control)
+        && table.isWritten(entry)
         && (!table.isWhole(entry)
-            || (table.offset(entry) == cursor.offset && table.sequence(entry) != cursor.sequence))
-        && !trust.takesForTornTail(cursor, control)) {
+            || (table.offset(entry) == cursor.offset
+                && table.sequence(entry) != cursor.sequence))) {
       throw new DamagedChannelException(
           cursor.file.path
               + " has a damaged index at sequence number "

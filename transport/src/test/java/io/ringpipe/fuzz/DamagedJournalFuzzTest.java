@@ -6,25 +6,22 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.ringpipe.EndClosedException;
 import io.ringpipe.RingpipeException;
-import io.ringpipe.internal.file.Disk;
-import io.ringpipe.internal.file.Environment;
 import io.ringpipe.journal.Appender;
 import io.ringpipe.journal.Entries;
 import io.ringpipe.journal.Entries.Entry;
 import io.ringpipe.journal.Journal;
 import io.ringpipe.journal.JournalReader;
+import io.ringpipe.journal.Reboots;
 import io.ringpipe.testing.Environments;
 import io.ringpipe.testing.Fuzzed;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Clock;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Random;
 import java.util.TreeMap;
 import java.util.function.Supplier;
@@ -42,22 +39,7 @@ public class DamagedJournalFuzzTest extends Fuzzed {
   private final Map<Path, byte[]> images = new TreeMap<>();
 
   private static Journal journal(String boot) {
-    Disk disk =
-        new Disk() {
-          @Override
-          public Optional<String> bootId() {
-            return Optional.of(boot);
-          }
-
-          @Override
-          public boolean isInMemory(Path folder) {
-            return false;
-          }
-        };
-    return Environments.in(
-        new Environment(
-            Environment.SYSTEM.clock(), Environment.SYSTEM.memory(), Clock.systemUTC(), disk),
-        Journal.at(folder().resolve("damaged")));
+    return Environments.withDisk(Reboots.diskOnBoot(boot), Journal.at(folder().resolve("damaged")));
   }
 
   @Override

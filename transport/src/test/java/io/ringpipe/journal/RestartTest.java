@@ -5,6 +5,8 @@ import static io.ringpipe.journal.Entries.message;
 import static io.ringpipe.journal.Entries.range;
 import static io.ringpipe.journal.Entries.replay;
 import static io.ringpipe.journal.Entries.values;
+import static io.ringpipe.journal.Reboots.diskOnBoot;
+import static io.ringpipe.journal.Reboots.overwrite;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 
@@ -16,11 +18,9 @@ import io.ringpipe.internal.os.SharedFile;
 import io.ringpipe.testing.Environments;
 import io.ringpipe.testing.Sandbox;
 import java.io.IOException;
-import java.io.RandomAccessFile;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Optional;
 import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -36,30 +36,8 @@ class RestartTest {
     journal = onBoot("first", Entries.small(sandbox.channel("trades")).seats(4));
   }
 
-  /**
-   * Describes a journal on a disk whose syncs do nothing, on a machine with this boot id or none.
-   */
   private static Journal onBoot(String bootId, Journal journal) {
-    Disk disk =
-        new Disk() {
-          @Override
-          public Optional<String> bootId() {
-            return Optional.ofNullable(bootId);
-          }
-
-          @Override
-          public boolean isInMemory(Path folder) {
-            return false;
-          }
-        };
-    return Environments.withDisk(disk, journal);
-  }
-
-  private static void overwrite(Path file, int offset, long word) throws IOException {
-    try (RandomAccessFile bytes = new RandomAccessFile(file.toFile(), "rw")) {
-      bytes.seek(offset);
-      bytes.writeLong(Long.reverseBytes(word));
-    }
+    return Environments.withDisk(diskOnBoot(bootId), journal);
   }
 
   private Path dataFile(int index) {
