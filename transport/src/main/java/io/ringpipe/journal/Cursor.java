@@ -161,6 +161,15 @@ final class Cursor {
 
   /** Reports the damage that {@link #nextMessage} found. */
   RingpipeException damage() {
+    return damage("read past the damage with skipDamaged(true)");
+  }
+
+  /** Reports damage that cannot be skipped, since nothing whole lies behind it. */
+  RingpipeException damageToTheEnd() {
+    return damage("go on in a new journal, as nothing whole lies behind the damage");
+  }
+
+  private RingpipeException damage(String otherRemedy) {
     if (control.segment.file().isClosed() || files.isClosed()) {
       return Failures.closed(control.folder());
     }
@@ -173,8 +182,7 @@ final class Cursor {
                 + " on"
             : file.path + " is damaged at sequence number " + sequence + " (offset " + offset + ")";
     return new DamagedChannelException(
-        finding
-            + ". Restore the file from a copy, or read past the damage with skipDamaged(true).");
+        finding + ". Restore the file from a copy, or " + otherRemedy + ".");
   }
 
   void release() {

@@ -89,7 +89,7 @@ final class DamageSkipper {
   private static void enterLaterFile(DataFiles files, Cursor cursor) {
     Cursor later = firstFileBehind(files, cursor.file.index);
     if (later == null) {
-      throw cursor.damage();
+      throw cursor.damageToTheEnd();
     }
     cursor.moveTo(later);
   }

@@ -172,6 +172,10 @@ class JournalDamageTest {
     lose(LAST_FILE, fate);
     assertReported(at(LAST_FILE, 0));
     assertNames(at(LAST_FILE, 0), journal::appender);
+    Journal skipping = journal.skipDamaged(true);
+    String advice =
+        assertThrows(DamagedChannelException.class, () -> replay(skipping)).getMessage();
+    assertTrue(advice.contains("go on in a new journal"), advice);
   }
 
   private void lose(int file, String fate) throws IOException {
