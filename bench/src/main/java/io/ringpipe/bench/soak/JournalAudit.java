@@ -31,6 +31,11 @@ final class JournalAudit extends Audit {
     long savedAtLeast = 1;
 
     long firstDeferred;
+
+    /** Its place. After a start at the oldest message only the lower bound is known. */
+    long place() {
+      return latest == Long.MAX_VALUE ? earliest : latest;
+    }
   }
 
   /** For each of the journal's numbers, the message that the first reader found there. */
@@ -54,7 +59,7 @@ final class JournalAudit extends Audit {
 
   @Override
   long startFor(int end) {
-    return subject.sends(end) ? super.startFor(end) : readers.get(end).latest;
+    return subject.sends(end) ? super.startFor(end) : readers.get(end).place();
   }
 
   @Override
@@ -70,7 +75,7 @@ final class JournalAudit extends Audit {
       reader.latest = reader.firstDeferred != 0 ? reader.firstDeferred : reader.latest;
     } else if (first == 0) {
       // Its place was gone, so it began at the oldest message.
-      reader.earliest = reader.latest;
+      reader.earliest = reader.place();
       reader.latest = Long.MAX_VALUE;
     } else {
       reader.earliest = first;
@@ -178,8 +183,7 @@ final class JournalAudit extends Audit {
   }
 
   private long lag(int end) {
-    Reader reader = readers.get(end);
-    return order.size() - (reader.latest == Long.MAX_VALUE ? reader.earliest : reader.latest);
+    return order.size() - readers.get(end).place();
   }
 
   @Override

@@ -88,6 +88,9 @@ class AuditTest {
     "a skipped deferral, JOURNAL, s0:2 j3:1 h3:1 d3:1 o3:0 j3:2 h3:2 j4:1 h4:1 j4:2 h4:2 j5:1 h5:1 j5:2 h5:2, LOST, 1",
     "two orders, JOURNAL, s0:2 j3:1 h3:1 j3:2 h3:2 j4:1 h4:1 j4:2 h4:2 j5:1 h5:1 j5:2 h5:1, OUT_OF_ORDER, 1",
     "a send that was not kept, JOURNAL, s0:3 j3:1 h3:1 j3:2 h3:2 j4:1 h4:1 j4:2 h4:2 j5:1 h5:1 j5:2 h5:2, LOST, 1",
+    "two starts at the oldest, JOURNAL, s0:2 j3:1 h3:1 j3:2 h3:2 j4:1 h4:1 j4:2 h4:2 j5:1 h5:1 o5:0 o5:0 j5:2 h5:2,,",
+    "a repeat after them, JOURNAL, s0:2 j3:1 h3:1 j3:2 h3:2 j4:1 h4:1 j4:2 h4:2 j5:1 h5:1 o5:0 o5:0 j5:1 h5:1 j5:2 h5:2, UNFLAGGED_DUPLICATES, 1",
+    "a stall after them, JOURNAL, s0:2 j3:1 h3:1 j3:2 h3:2 j4:1 h4:1 j4:2 h4:2 j5:1 h5:1 o5:0 o5:0, LOST, 1",
     "a reader that stalls, JOURNAL, s0:2 j3:1 h3:1 j3:2 h3:2 j4:1 h4:1 j4:2 h4:2 j5:1 h5:1, LOST, 1",
   })
   void findsWhatWasPlantedAndNothingElse(
