@@ -20,6 +20,7 @@ import io.ringpipe.testing.FileKind;
 import io.ringpipe.testing.Inbox;
 import io.ringpipe.testing.Letter;
 import io.ringpipe.testing.Variant;
+import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -199,12 +200,17 @@ class ClosingTest extends Contract {
 
   private void assertCyclesLeaveNothing(FileKind kind, int cycles) throws Exception {
     cycle(kind);
-    long descriptors = count("/proc/self/fd");
+    int descriptors = openFiles().size();
     int threads = Thread.activeCount();
     for (int i = 0; i < cycles; i++) {
       cycle(kind);
     }
-    assertTrue(count("/proc/self/fd") <= descriptors);
+    List<String> open = openFiles();
+    String folder = sandbox.folder().toString();
+    assertFalse(open.stream().anyMatch(file -> file.startsWith(folder)), open::toString);
+    // The JVM's own threads may have a file open for a moment.
+    Await.until(
+        descriptors + " descriptors, after " + open, () -> openFiles().size() <= descriptors);
     assertTrue(Thread.activeCount() <= threads);
     assertEquals(0, count(sandbox.folder().toString()));
     if (!Os.PORTABLE) {
@@ -221,6 +227,18 @@ class ClosingTest extends Contract {
       }
     }
     Files.delete(path);
+  }
+
+  private static List<String> openFiles() {
+    List<String> files = new ArrayList<>();
+    for (File descriptor : new File("/proc/self/fd").listFiles()) {
+      try {
+        files.add(Files.readSymbolicLink(descriptor.toPath()).toString());
+      } catch (IOException closedMeanwhile) {
+        // Such as the one that listed the folder.
+      }
+    }
+    return files;
   }
 
   private static long count(String folder) throws IOException {
