@@ -83,7 +83,7 @@ final class Indexer {
   void advance() {
     do {
       skim();
-    } while (step(false));
+    } while (step(Trust.WHOLE));
   }
 
   /**
@@ -95,10 +95,10 @@ final class Indexer {
     cursor.distrustsClaims = trust == Trust.AFTER_RESTART;
     do {
       writeCheckpoints();
-    } while (step(trust != Trust.WHOLE));
+    } while (step(trust));
   }
 
-  private boolean step(boolean stopsAtTornTail) {
+  private boolean step(Trust trust) {
     DataFile file = cursor.file;
     int offset = cursor.offset;
     long header = cursor.header();
@@ -106,13 +106,13 @@ final class Indexer {
       cursor.passMessage(header);
       return true;
     }
-    if (stopsAtTornTail && Records.isClaim(header) && isStale()) {
+    if (Records.isClaim(header) && trust.doubts(cursor, files.control) && wasSettledOnce()) {
       return false;
     }
     cursor.probes = true;
     long outcome = cursor.passOther(header);
     if (outcome == Cursor.DAMAGE) {
-      if (stopsAtTornTail && cursor.position() >= files.control.synced()) {
+      if (trust.doubts(cursor, files.control)) {
         return false;
       }
       DamageSkipper.skip(files, cursor);
@@ -125,11 +125,10 @@ final class Indexer {
     return outcome != Cursor.NOTHING;
   }
 
-  /** No checkpoint is written behind a claim, so one there shows that this was settled once. */
-  private boolean isStale() {
-    return cursor.position() >= files.control.synced()
-        && (cursor.file.checkpoints.firstBehind(cursor.offset) != null
-            || files.startOf(cursor.file.index + 1) != null);
+  /** No checkpoint is written behind a claim, so one there shows that the claim is stale. */
+  private boolean wasSettledOnce() {
+    return cursor.file.checkpoints.firstBehind(cursor.offset) != null
+        || files.startOf(cursor.file.index + 1) != null;
   }
 
   /** Leaves out the files that others have indexed while this appender was idle. */
