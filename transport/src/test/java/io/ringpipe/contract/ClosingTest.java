@@ -208,9 +208,7 @@ class ClosingTest extends Contract {
     List<String> open = openFiles();
     String folder = sandbox.folder().toString();
     assertFalse(open.stream().anyMatch(file -> file.startsWith(folder)), open::toString);
-    // The JVM's own threads may have a file open for a moment.
-    Await.until(
-        descriptors + " descriptors, after " + open, () -> openFiles().size() <= descriptors);
+    assertTrue(open.size() <= descriptors, descriptors + " descriptors before, and now " + open);
     assertTrue(Thread.activeCount() <= threads);
     assertEquals(0, count(sandbox.folder().toString()));
     if (!Os.PORTABLE) {
@@ -238,6 +236,8 @@ class ClosingTest extends Contract {
         // Such as the one that listed the folder.
       }
     }
+    // The JVM's compiler threads open these for a moment, to see how much memory is free.
+    files.removeIf(file -> file.startsWith("/sys/fs/cgroup/") || file.equals("/proc/meminfo"));
     return files;
   }
 
