@@ -5,6 +5,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.LongSupplier;
 import java.util.stream.Stream;
 
 /** What a JVM holds: open descriptors, live heap, and resident memory that maps no file. */
@@ -14,11 +15,10 @@ public record ResourceUsage(long descriptors, long heapKib, long residentKib) {
 
   private static final int DESCRIPTOR_SAMPLES = 21;
   private static final long NANOS_BETWEEN_SAMPLES = 1_000_000;
+  private static final long NANOS_FOR_CLEANERS = 20_000_000;
 
   public static ResourceUsage ofThisJvm() throws IOException {
-    Runtime runtime = Runtime.getRuntime();
-    runtime.gc();
-    long heap = runtime.totalMemory() - runtime.freeMemory();
+    long heap = settled(ResourceUsage::heapAfterCollection);
     long resident = 0;
     for (String line : Files.readAllLines(Path.of("/proc/self/status"))) {
       if (line.startsWith("RssAnon:")) {
@@ -26,6 +26,28 @@ public record ResourceUsage(long descriptors, long heapKib, long residentKib) {
       }
     }
     return new ResourceUsage(usualDescriptors(), heap / 1024, resident);
+  }
+
+  /**
+   * Reads until the value stops falling. What a closed mapping leaves behind takes several
+   * collections to go, since cleaners must run between them.
+   */
+  static long settled(LongSupplier readings) {
+    long least = readings.getAsLong();
+    while (true) {
+      long next = readings.getAsLong();
+      if (next >= least) {
+        return least;
+      }
+      least = next;
+    }
+  }
+
+  private static long heapAfterCollection() {
+    LockSupport.parkNanos(NANOS_FOR_CLEANERS);
+    Runtime runtime = Runtime.getRuntime();
+    runtime.gc();
+    return runtime.totalMemory() - runtime.freeMemory();
   }
 
   /** A workload that reopens its end is caught now without it, now in the middle of opening. */

@@ -11,6 +11,7 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.LongStream;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -151,6 +152,13 @@ class AuditTest {
     assertFalse(StreamWorkload.isWhole(Arrays.copyOf(stream, stream.length + 1)));
     stream[stream.length / 2] ^= 1;
     assertFalse(StreamWorkload.isWhole(stream));
+  }
+
+  @Test
+  void garbageThatTakesSeveralCollectionsIsNotCounted() {
+    assertEquals(
+        1988, ResourceUsage.settled(LongStream.of(2689, 2227, 1988, 1990).iterator()::nextLong));
+    assertEquals(2689, ResourceUsage.settled(LongStream.of(2689, 2689).iterator()::nextLong));
   }
 
   @Test
