@@ -3,6 +3,7 @@ package io.ringpipe.broadcast;
 import io.ringpipe.MessageHandler;
 import io.ringpipe.internal.end.Lifecycle;
 import io.ringpipe.internal.end.PollLoop;
+import io.ringpipe.internal.frame.Frame;
 import io.ringpipe.internal.frame.FrameCursor;
 import io.ringpipe.internal.memory.Memory;
 import io.ringpipe.internal.seat.Role;
@@ -18,11 +19,15 @@ final class LosslessSubscriber implements SubscribingEnd {
   private final PollLoop pollLoop;
   private final Subscription subscription;
   private final FrameCursor cursor;
+  private final Lifecycle lifecycle;
   private final ReadPacer pacer;
   private final int holdOffset;
   private long heldChunk;
   private long consumedUpTo;
   private boolean alone;
+
+  /** The cursor is in the chunk that this end holds. Following a link clears this. */
+  private boolean usual;
 
   LosslessSubscriber(Segment segment, BroadcastLayout layout, Joiner.Place place) {
     this.segment = segment;
@@ -30,6 +35,7 @@ final class LosslessSubscriber implements SubscribingEnd {
     pollLoop = new PollLoop(segment, this);
     subscription = new Subscription(segment, layout, place);
     cursor = subscription.cursor();
+    lifecycle = pollLoop.lifecycle();
     pacer = pollLoop.pacer();
     holdOffset = Seats.slowWordOffset(segment.seats().own());
     heldChunk = cursor.chunkNumber();
@@ -48,6 +54,61 @@ final class LosslessSubscriber implements SubscribingEnd {
   }
 
   @Override
+  public int poll(MessageHandler handler, int limit) {
+    pacer.beforeLooking();
+    long word = cursor.peek();
+    if (!cursor.isCommitted(word) || limit <= 0) {
+      return pollLoop.foundNothing(handler, limit);
+    }
+    pollLoop.beginPoll();
+    try {
+      int count = usual ? deliverUsual(handler, limit, word) : 0;
+      if (!usual) {
+        count = deliverRest(handler, limit, count);
+      }
+      pacer.received(count, limit);
+      return count;
+    } finally {
+      pollLoop.finishPoll(this);
+    }
+  }
+
+  /** Delivers messages from the one with this header on. At a link it clears {@link #usual}. */
+  private int deliverUsual(MessageHandler handler, int limit, long firstHeader) {
+    FrameCursor cursor = this.cursor;
+    Subscription subscription = this.subscription;
+    int count = 0;
+    for (long word = firstHeader; cursor.tryAcceptLastPart(word); ) {
+      subscription.handle(handler, memory.buffer(), cursor.payloadOffset(), Frame.length(word));
+      pass();
+      consumedUpTo = subscription.expected();
+      if (++count == limit || lifecycle.isClosed()) {
+        return count;
+      }
+      word = cursor.peek();
+      if (!cursor.isCommitted(word)) {
+        return count;
+      }
+    }
+    usual = false;
+    return count;
+  }
+
+  /** Follows each link by the steps, and goes back to the usual way after it. */
+  private int deliverRest(MessageHandler handler, int limit, int delivered) {
+    int count = delivered;
+    while (!usual && count < limit && !lifecycle.isClosed() && deliverNext(handler, 1)) {
+      count++;
+      usual = true;
+      long word = cursor.peek();
+      if (count < limit && cursor.isCommitted(word) && !lifecycle.isClosed()) {
+        count += deliverUsual(handler, limit - count, word);
+      }
+    }
+    return count;
+  }
+
+  @Override
   public boolean isReady() {
     return cursor.isCommitted(cursor.peek());
   }
@@ -63,31 +124,8 @@ final class LosslessSubscriber implements SubscribingEnd {
       return false;
     }
     cursor.accept(word);
-    pacer.beforeHandling(cursor.length());
     subscription.handle(handler, memory.buffer(), cursor.payloadOffset(), cursor.length());
     return true;
-  }
-
-  /** The steps in one, for a message in the chunk that this end holds. */
-  @Override
-  public int deliver(MessageHandler handler, int limit, Lifecycle lifecycle) {
-    FrameCursor cursor = this.cursor;
-    Subscription subscription = this.subscription;
-    int count = 0;
-    for (; count < limit && !lifecycle.isClosed(); count++) {
-      long word = cursor.peek();
-      if (heldChunk == cursor.chunkNumber() && cursor.acceptUsual(word)) {
-        subscription.handle(handler, memory.buffer(), cursor.payloadOffset(), cursor.length());
-        if (alone) {
-          cursor.evictFromSender(pacer);
-        }
-        cursor.passMessage();
-        consumedUpTo = subscription.countMessage();
-      } else if (!cursor.isCommitted(word) || !deliverNext(handler, 1)) {
-        break;
-      }
-    }
-    return count;
   }
 
   private void noteCompany() {
@@ -97,13 +135,14 @@ final class LosslessSubscriber implements SubscribingEnd {
   @Override
   public void pass() {
     // Other subscribers may yet need the lines.
-    if (alone) {
-      cursor.evictFromSender(pacer);
+    if (alone && pacer.storesBack()) {
+      cursor.evictFromSender();
     }
     subscription.pass();
   }
 
   private void followLink() {
+    usual = false;
     noteCompany();
     subscription.followLink();
     if (consumedUpTo == subscription.expected()) {

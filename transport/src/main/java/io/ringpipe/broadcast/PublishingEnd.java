@@ -11,6 +11,7 @@ import io.ringpipe.internal.seat.Seats;
 import io.ringpipe.internal.seat.Segment;
 import io.ringpipe.internal.wait.Doorbell;
 import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Appends frames to a circle of chunks. All dealings with subscribers happen once per chunk, so a
@@ -38,6 +39,21 @@ final class PublishingEnd implements Publisher, SendingEnd {
   @Override
   public SendPath sendPath() {
     return sendPath;
+  }
+
+  @Override
+  public boolean trySend(byte @Nullable [] array, long source, int length) {
+    SendPath path = sendPath;
+    path.beginStores();
+    try {
+      if (!appender.tryAppend(path.type(), array, source, length)) {
+        return path.trySendBySteps(array, source, length);
+      }
+      path.requireStoresLanded();
+      return true;
+    } finally {
+      path.endStores();
+    }
   }
 
   @Override

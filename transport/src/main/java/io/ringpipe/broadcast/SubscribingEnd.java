@@ -17,6 +17,16 @@ interface SubscribingEnd extends Subscriber, ReceivingEnd {
   }
 
   @Override
+  default int countWaiting(int most) {
+    return subscription().cursor().countWaiting(most);
+  }
+
+  @Override
+  default int lastLength() {
+    return subscription().cursor().length();
+  }
+
+  @Override
   default int type() {
     return subscription().cursor().type();
   }

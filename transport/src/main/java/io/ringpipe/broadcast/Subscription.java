@@ -26,7 +26,7 @@ final class Subscription {
   Subscription(Segment segment, BroadcastLayout layout, Joiner.Place place) {
     this.layout = layout;
     memory = segment.memory();
-    cursor = new FrameCursor(segment, layout.chunks);
+    cursor = new FrameCursor(segment, layout.chunks, layout::offsetOf);
     expectedOffset = Seats.fastWordOffset(segment.seats().own());
     first = place.sequence();
     expected = first;
@@ -64,12 +64,7 @@ final class Subscription {
 
   void pass() {
     cursor.passMessage();
-    countMessage();
-  }
-
-  /** Notes that the cursor has passed a message, and returns the next one's sequence number. */
-  long countMessage() {
-    return ++expected;
+    expected++;
   }
 
   void recordProgress() {

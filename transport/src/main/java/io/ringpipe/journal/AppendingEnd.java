@@ -10,6 +10,7 @@ import io.ringpipe.internal.file.EventCounter;
 import io.ringpipe.internal.memory.Memory;
 import io.ringpipe.internal.wait.Doorbell;
 import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Appends by claiming the first free header. Appenders share no cursor: each walks on from its own
@@ -117,6 +118,25 @@ final class AppendingEnd implements Appender, SendingEnd {
   @Override
   public long progress() {
     return sent;
+  }
+
+  @Override
+  public boolean trySend(byte @Nullable [] array, long source, int length) {
+    SendPath path = sendPath;
+    path.beginStores();
+    try {
+      path.requireLegal(length);
+      int payload = reserve(length);
+      if (payload == FULL) {
+        return path.detector().checkIfDue() && path.trySendBySteps(array, source, length);
+      }
+      file.memory.copyIn(payload, array, source, length);
+      publish(path.type(), length);
+      path.requireStoresLanded();
+      return true;
+    } finally {
+      path.endStores();
+    }
   }
 
   @Override

@@ -66,6 +66,19 @@ final class Cursor {
     return file.header(offset);
   }
 
+  /** Counts the messages that follow each other from here in this file, up to {@code most}. */
+  int countWaiting(int most) {
+    int count = 0;
+    for (int at = offset; count < most; count++) {
+      long header = file.header(at);
+      if (!Records.isMessage(header) || !file.fits(at, header)) {
+        break;
+      }
+      at += Records.room(header);
+    }
+    return count;
+  }
+
   /** Moves up to the next message, and returns its header. */
   long nextMessage() {
     long header = header();

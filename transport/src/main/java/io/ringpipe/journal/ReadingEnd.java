@@ -1,12 +1,14 @@
 package io.ringpipe.journal;
 
 import io.ringpipe.MessageHandler;
+import io.ringpipe.internal.end.Lifecycle;
 import io.ringpipe.internal.end.PollLoop;
 import io.ringpipe.internal.end.ReceivingEnd;
 import io.ringpipe.internal.file.EventCounter;
 import io.ringpipe.internal.memory.Memory;
 import io.ringpipe.internal.seat.Seats;
 import io.ringpipe.internal.wait.Doorbell;
+import io.ringpipe.internal.wait.ReadPacer;
 
 /**
  * Reads a journal in place. History and live traffic are the same walk: the cursor just comes to a
@@ -14,7 +16,7 @@ import io.ringpipe.internal.wait.Doorbell;
  */
 final class ReadingEnd implements JournalReader, ReceivingEnd {
   /** An append reads the clock and fills fresh pages, so it takes several times a pipe's send. */
-  private static final long DELAY_NANOS_PER_MESSAGE = 1000;
+  private static final int STREAMING_LEAD = 32;
 
   private final PollLoop pollLoop;
   private final Control control;
@@ -121,13 +123,89 @@ final class ReadingEnd implements JournalReader, ReceivingEnd {
     handed = slot == NamedReaders.NONE ? 0 : readers.handed(slot);
     fileOfLastRing = cursor.file.index;
     pollLoop = new PollLoop(control.segment, this);
-    pollLoop.pacer().alwaysStream(DELAY_NANOS_PER_MESSAGE);
     showPlace();
   }
 
   @Override
   public PollLoop pollLoop() {
     return pollLoop;
+  }
+
+  @Override
+  public int poll(MessageHandler handler, int limit) {
+    ReadPacer pacer = pollLoop.pacer();
+    pacer.beforeLooking();
+    if (!isReady() || limit <= 0) {
+      return pollLoop.foundNothing(handler, limit);
+    }
+    pollLoop.beginPoll();
+    try {
+      Lifecycle lifecycle = pollLoop.lifecycle();
+      int count = deliverUsual(handler, limit);
+      while (count < limit && !lifecycle.isClosed() && isReady() && deliverNext(handler, 1)) {
+        count++;
+        count += deliverUsual(handler, limit - count);
+      }
+      pacer.received(count, limit);
+      return count;
+    } finally {
+      pollLoop.finishPoll(this);
+    }
+  }
+
+  /** Delivers whole messages that come for the first time, with no gap before them. */
+  private int deliverUsual(MessageHandler handler, int limit) {
+    Cursor at = cursor;
+    long next = at.sequence;
+    if (next != expected || next <= handed) {
+      return 0;
+    }
+    Lifecycle lifecycle = pollLoop.lifecycle();
+    DataFile file = at.file;
+    Memory memory = file.memory;
+    int offset = at.offset;
+    int count = 0;
+    for (; count < limit && !lifecycle.isClosed(); count++) {
+      long found = file.header(offset);
+      if (!file.isWholeMessage(offset, found)) {
+        break;
+      }
+      long lengthAndType = memory.getLong(offset + Records.LENGTH_OFFSET);
+      long shownTime = Math.max(at.time, memory.getLong(offset + Records.TIME_OFFSET));
+      header = found;
+      sequence = next;
+      time = shownTime;
+      type = Records.type(lengthAndType);
+      lostBefore = 0;
+      redelivered = false;
+      saveHanded(next);
+      handler.onMessage(
+          memory.buffer(), offset + Records.PAYLOAD_OFFSET, Records.length(lengthAndType));
+      offset += Records.room(found);
+      next++;
+      at.offset = offset;
+      at.sequence = next;
+      at.time = shownTime;
+      expected = next;
+      hasReceived = true;
+      consume();
+    }
+    return count;
+  }
+
+  @Override
+  public int countWaiting(int most) {
+    return cursor.countWaiting(most);
+  }
+
+  @Override
+  public int lastLength() {
+    return Records.room(header);
+  }
+
+  @Override
+  public int streamingLead() {
+    return STREAMING_LEAD;
   }
 
   @Override
@@ -245,7 +323,6 @@ final class ReadingEnd implements JournalReader, ReceivingEnd {
     showPlace();
     if (mappingStep != cursor.offset / AppendingEnd.MAPPING_STEP) {
       mappingStep = cursor.offset / AppendingEnd.MAPPING_STEP;
-      pollLoop.pacer().senderMappedPages(AppendingEnd.MAPPING_STEP);
       cursor.file.unmapBefore(cursor.offset);
     }
     if (fileOfLastRing != cursor.file.index && slot != NamedReaders.NONE && consumed == expected) {

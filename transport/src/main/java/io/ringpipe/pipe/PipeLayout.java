@@ -5,6 +5,7 @@ import io.ringpipe.internal.file.Kind;
 import io.ringpipe.internal.file.Settings;
 import io.ringpipe.internal.file.Shape;
 import io.ringpipe.internal.frame.Chunks;
+import io.ringpipe.internal.frame.FrameCursor;
 import io.ringpipe.internal.kind.KindLayout;
 import io.ringpipe.internal.kind.Measurement;
 import io.ringpipe.internal.memory.Memory;
@@ -103,6 +104,10 @@ final class PipeLayout implements KindLayout {
 
   int offsetOf(Segment segment, long chunkNumber) {
     return chunks.offset(indexOf(segment, chunkNumber));
+  }
+
+  FrameCursor newCursor(Segment segment) {
+    return new FrameCursor(segment, chunks, number -> offsetOf(segment, number));
   }
 
   /** Reads the reader's position. Acquire "consumed": pairs with ReadingEnd's release. */

@@ -28,7 +28,7 @@ record ReaderRecovery(
     boolean betweenStreams =
         consumed.offset() == frameOffset && notes.isBetweenStreams(number, consumed);
 
-    FrameCursor cursor = new FrameCursor(segment, layout.chunks);
+    FrameCursor cursor = layout.newCursor(segment);
     cursor.moveTo(number, chunkOffset, frameOffset);
     return new ReaderRecovery(
         position, flagWholeBatches(segment, layout, cursor), consumed.messages(), betweenStreams);

@@ -30,6 +30,7 @@ final class ReadingEnd implements PipeReader, ReceivingEnd, Relayable {
   private final Memory memory;
   private final PipeLayout layout;
   private final PollLoop pollLoop;
+  private final Lifecycle lifecycle;
   private final ReadPacer pacer;
   private final FrameCursor cursor;
   private final ReaderMarks marks;
@@ -43,6 +44,9 @@ final class ReadingEnd implements PipeReader, ReceivingEnd, Relayable {
   private long redeliveredBefore;
 
   private boolean redelivered;
+
+  /** Nothing is being redelivered, and no chunk waits to be released. Each step clears this. */
+  private boolean usual;
 
   /** The writer has been told that the chunks before this one are free. */
   private long releasedChunk = -1;
@@ -63,8 +67,9 @@ final class ReadingEnd implements PipeReader, ReceivingEnd, Relayable {
     this.layout = layout;
     memory = segment.memory();
     pollLoop = new PollLoop(segment, this);
+    lifecycle = pollLoop.lifecycle();
     pacer = pollLoop.pacer();
-    cursor = new FrameCursor(segment, layout.chunks);
+    cursor = layout.newCursor(segment);
     readPositionOffset = layout.readPositionOffset;
     inFlightOffset = layout.inFlightOffset;
 
@@ -79,6 +84,83 @@ final class ReadingEnd implements PipeReader, ReceivingEnd, Relayable {
   }
 
   @Override
+  public int poll(MessageHandler handler, int limit) {
+    pacer.beforeLooking();
+    long word = cursor.peek();
+    if (!cursor.isCommitted(word) || limit <= 0) {
+      return pollLoop.foundNothing(handler, limit);
+    }
+    pollLoop.beginPoll();
+    try {
+      int count = usual ? deliverUsual(handler, limit, word) : 0;
+      if (!usual) {
+        count = deliverRest(handler, limit, count);
+      }
+      pacer.received(count, limit);
+      return count;
+    } finally {
+      pollLoop.finishPoll(this);
+    }
+  }
+
+  /**
+   * Delivers messages that come for the first time and end their batch, from the one with this
+   * header on. At any other frame it clears {@link #usual}.
+   */
+  private int deliverUsual(MessageHandler handler, int limit, long firstHeader) {
+    Memory memory = this.memory;
+    FrameCursor cursor = this.cursor;
+    int count = 0;
+    for (long word = firstHeader; cursor.tryAcceptLastPart(word); ) {
+      recordInFlight(memory, cursor.position());
+      handle(handler, memory, cursor.payloadOffset(), Frame.length(word));
+      if (pacer.storesBack()) {
+        cursor.evictFromSender();
+      }
+      cursor.passMessage();
+      passed++;
+      long position = cursor.position();
+      consumable = position;
+      // Release "consumed": pairs with the acquire in PipeLayout.readPosition.
+      memory.putLongRelease(readPositionOffset, position);
+      if (++count == limit || lifecycle.isClosed()) {
+        return count;
+      }
+      word = cursor.peek();
+      if (!cursor.isCommitted(word)) {
+        return count;
+      }
+    }
+    usual = false;
+    return count;
+  }
+
+  /** Takes each unusual frame by the steps, and goes back to the usual way as soon as it can. */
+  private int deliverRest(MessageHandler handler, int limit, int delivered) {
+    int count = delivered;
+    while (!usual && count < limit && !lifecycle.isClosed() && deliverNext(handler, 1)) {
+      count++;
+      usual =
+          !redelivered && position() >= redeliveredBefore && releasedChunk == cursor.chunkNumber();
+      long word = cursor.peek();
+      if (usual && count < limit && cursor.isCommitted(word) && !lifecycle.isClosed()) {
+        count += deliverUsual(handler, limit - count, word);
+      }
+    }
+    return count;
+  }
+
+  @Override
+  public int countWaiting(int most) {
+    return cursor.countWaiting(most);
+  }
+
+  @Override
+  public int lastLength() {
+    return cursor.length();
+  }
+
+  @Override
   public boolean isReady() {
     return cursor.isCommitted(cursor.peek());
   }
@@ -88,7 +170,6 @@ final class ReadingEnd implements PipeReader, ReceivingEnd, Relayable {
     if (!take()) {
       return false;
     }
-    pacer.beforeHandling(cursor.length());
     handle(handler, memory, cursor.payloadOffset(), cursor.length());
     return true;
   }
@@ -99,11 +180,13 @@ final class ReadingEnd implements PipeReader, ReceivingEnd, Relayable {
     } catch (Throwable e) {
       // Only this message comes again: the handler has had the earlier parts of its batch.
       redeliveredBefore = Math.max(redeliveredBefore, position() + 1);
+      usual = false;
       throw e;
     }
   }
 
   private boolean take() {
+    usual = false;
     long word = cursor.peek();
     if (!cursor.isCommitted(word)) {
       return false;
@@ -135,7 +218,9 @@ final class ReadingEnd implements PipeReader, ReceivingEnd, Relayable {
 
   @Override
   public void pass() {
-    cursor.evictFromSender(pacer);
+    if (pacer.storesBack()) {
+      cursor.evictFromSender();
+    }
     cursor.passMessage();
     passed++;
     if (!cursor.hasMoreParts()) {
@@ -178,47 +263,6 @@ final class ReadingEnd implements PipeReader, ReceivingEnd, Relayable {
     finishedPolls++;
   }
 
-  /**
-   * A plain poll. For the usual message, which is not redelivered and has no more parts, a fast
-   * path does what {@link #handleNext}, {@link #pass} and {@link #consume} do.
-   */
-  @Override
-  public int deliver(MessageHandler handler, int limit, Lifecycle lifecycle) {
-    FrameCursor cursor = this.cursor;
-    int count = 0;
-    for (boolean usual = isUsual(); count < limit && !lifecycle.isClosed(); count++) {
-      long word = cursor.peek();
-      if (usual && cursor.acceptUsual(word)) {
-        deliverUsual(handler, cursor);
-      } else if (cursor.isCommitted(word) && deliverNext(handler, 1)) {
-        usual = isUsual();
-      } else {
-        break;
-      }
-    }
-    return count;
-  }
-
-  /** Tells whether nothing is being redelivered, and no chunk waits to be released. */
-  private boolean isUsual() {
-    return position() >= redeliveredBefore && releasedChunk == cursor.chunkNumber();
-  }
-
-  private void deliverUsual(MessageHandler handler, FrameCursor cursor) {
-    Memory memory = this.memory;
-    int offset = cursor.payloadOffset();
-    int length = cursor.length();
-    redelivered = false;
-    recordInFlight(memory, cursor.position());
-    handle(handler, memory, offset, length);
-    cursor.evictFromSender(pacer);
-    cursor.passMessage();
-    passed++;
-    consumable = cursor.position();
-    // Release "consumed": pairs with the acquire in PipeLayout.readPosition.
-    memory.putLongRelease(readPositionOffset, consumable);
-  }
-
   // Control frames: links to the next chunk, and stream marks.
 
   private boolean takeAfterControl(long control) {
@@ -239,6 +283,7 @@ final class ReadingEnd implements PipeReader, ReceivingEnd, Relayable {
   }
 
   private void followLink() {
+    usual = false;
     boolean inBatch = consumable != position();
     enterChunk(cursor.chunkNumber() + 1, Chunks.FRAMES_OFFSET);
     marks.enteredChunk(cursor.chunkNumber(), passed);

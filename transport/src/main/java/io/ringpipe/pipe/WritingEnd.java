@@ -78,6 +78,22 @@ final class WritingEnd implements PipeWriter, SendingEnd, StreamSender {
   }
 
   @Override
+  public boolean trySend(byte @Nullable [] array, long source, int length) {
+    SendPath path = sendPath;
+    path.beginStores();
+    try {
+      if ((batchOffset | unflushedOffset) != NONE
+          || !appender.tryAppend(path.type(), array, source, length)) {
+        return path.trySendBySteps(array, source, length);
+      }
+      path.requireStoresLanded();
+      return true;
+    } finally {
+      path.endStores();
+    }
+  }
+
+  @Override
   public int reserve(int length) {
     return appender.hasRoomFor(length) || nextChunk() ? appender.payloadOffset() : FULL;
   }

@@ -7,6 +7,7 @@ import io.ringpipe.internal.end.ReceivingEnd;
 import io.ringpipe.internal.file.EventCounter;
 import io.ringpipe.internal.memory.Memory;
 import io.ringpipe.internal.seat.Segment;
+import io.ringpipe.internal.wait.CheckTimer;
 import io.ringpipe.internal.wait.ReadPacer;
 import java.lang.invoke.VarHandle;
 import org.jspecify.annotations.Nullable;
@@ -18,6 +19,8 @@ import org.jspecify.annotations.Nullable;
 final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
   private final Memory memory;
   private final PollLoop pollLoop;
+  private final Lifecycle lifecycle;
+  private final CheckTimer timer;
   private final ReadPacer pacer;
   private final RingLayout layout;
   private final RingState state;
@@ -56,6 +59,8 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
     memory = segment.memory();
     id = segment.id();
     pollLoop = new PollLoop(segment, this);
+    lifecycle = pollLoop.lifecycle();
+    timer = pollLoop.detector().timer();
     pacer = pollLoop.pacer();
     this.layout = layout;
     reader = new SlotReader(segment, layout);
@@ -78,7 +83,7 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
 
   @Override
   public boolean handleNext(MessageHandler handler, int wanted) {
-    if (!take(pacer.expectsLoneMessage() ? 1 : wanted)) {
+    if (!take(wanted)) {
       return false;
     }
     try {
@@ -91,20 +96,36 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
     return true;
   }
 
-  /** A fast path for new runs. By the steps alone, a lone round trip takes about a tenth longer. */
   @Override
-  public int deliver(MessageHandler handler, int limit, Lifecycle lifecycle) {
-    int count = 0;
-    while (count < limit && !lifecycle.isClosed()) {
-      int slots =
-          betweenRuns
-              ? taker.takeAndStart(count == 0 && pacer.expectsLoneMessage() ? 1 : limit - count)
-              : 0;
+  public int poll(MessageHandler handler, int limit) {
+    pacer.beforeLooking();
+    if (!isReady() || limit <= 0) {
+      return pollLoop.foundNothing(handler, limit);
+    }
+    pollLoop.beginPoll();
+    try {
+      // A caller that spins will be back at once, so its first message waits for no look further
+      // on.
+      boolean alone = pacer.hasWaited() && timer.isSpinning() && !pacer.isStreaming();
+      int slots = betweenRuns ? taker.takeNew(alone ? 1 : limit) : 0;
+      int count = slots > 0 ? deliverRun(handler, taker.head() - slots, slots) : 0;
+      if (count == 0 || !(alone || count == limit || taker.hasCaughtUp())) {
+        count = deliverRest(handler, limit, count);
+      }
+      pacer.received(count, limit);
+      return count;
+    } finally {
+      pollLoop.finishPoll(this);
+    }
+  }
+
+  /** Delivers further new runs, and takes all else by the steps. */
+  private int deliverRest(MessageHandler handler, int limit, int delivered) {
+    int count = delivered;
+    while (count < limit && !lifecycle.isClosed() && !(betweenRuns && taker.hasCaughtUp())) {
+      int slots = betweenRuns ? taker.takeNew(limit - count) : 0;
       if (slots > 0) {
-        count += deliverRun(handler, taker.head() - slots, slots, lifecycle);
-        if (betweenRuns && count < limit && !taker.hasMore()) {
-          break;
-        }
+        count += deliverRun(handler, taker.head() - slots, slots);
       } else if (deliverNext(handler, limit - count)) {
         count++;
         betweenRuns = isBetweenRuns();
@@ -115,39 +136,62 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
     return count;
   }
 
+  @Override
+  public int countWaiting(int most) {
+    return taker.countWaiting(most);
+  }
+
+  @Override
+  public int lastLength() {
+    return Slot.length(details);
+  }
+
   /**
    * Delivers a run whose first message is started. If it stops early, the steps go on from there.
    */
-  private int deliverRun(MessageHandler handler, long start, int slots, Lifecycle lifecycle) {
+  private int deliverRun(MessageHandler handler, long start, int slots) {
     Memory memory = this.memory;
     int offset = layout.runOffset(start);
+    long open = Run.open(id, slots);
+    boolean storesBack = pacer.storesBack();
     startedBefore = false;
     outOfOrder = false;
     takenUpTo = start + slots;
     for (int done = 0; ; ) {
+      int slot = layout.slotOffset(start + done);
+      long word = memory.getLong(slot + Slot.DETAILS_OFFSET);
+      int payload = slot + Slot.PAYLOAD_OFFSET;
+      details = word;
       try {
-        accept(start + done, layout.slotOffset(start + done));
+        if (Integer.compareUnsigned(Slot.inlineLength(word), longestInline) > 0) {
+          payload = reader.payloadOffset(start + done, word);
+        }
         VarHandle.storeStoreFence(); // As in takeMessage.
-        handler.onMessage(memory.buffer(), messageOffset, messageLength);
+        handler.onMessage(memory.buffer(), payload, Slot.length(word));
       } catch (Throwable e) {
         beginRun(start, slots, done + 1, done);
         retries.handlerThrew();
         throw e;
       }
-      evictLongMessage();
+      if (storesBack) {
+        memory.evictFromOthers(slot + Slot.DETAILS_OFFSET, word);
+        if (Slot.length(word) > Slot.INLINE_LENGTH) {
+          memory.evictRangeFromOthers(payload, Slot.length(word));
+        }
+      }
       if (++done == slots) {
-        Run.finish(memory, offset, start + slots);
+        taker.finishRun(start, offset, start + slots);
         taker.endRun(pollLoop.detector());
         return slots;
       }
-      if (lifecycle.isClosed() || state.stamp(start + done) != Slot.committed(start + done)) {
+      if (lifecycle.isClosed()) {
         beginRun(start, slots, done, done);
         recordProgress();
         return done;
       }
       // Release "run": pairs with the acquire in RingState.run. One store consumes a message and
       // starts the next.
-      memory.putLongRelease(offset, Run.withProgress(Run.open(id, slots), done + 1, done));
+      memory.putLongRelease(offset, Run.withProgress(open, done + 1, done));
     }
   }
 
@@ -175,7 +219,6 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
     } else {
       messageOffset = reader.payloadOffset(index, details);
       messageLength = Slot.length(details);
-      pacer.beforeHandling(messageLength);
     }
   }
 
@@ -276,16 +319,7 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
 
   @Override
   public void pass() {
-    evictLongMessage();
     next++;
-  }
-
-  private void evictLongMessage() {
-    if (messageLength > Slot.INLINE_LENGTH
-        && pacer.shouldEvict(messageLength)
-        && messageLength > RunTaker.LONGEST_EVICTED_EARLY) {
-      memory.evictRangeFromOthers(messageOffset, messageLength);
-    }
   }
 
   @Override

@@ -3,7 +3,6 @@ package io.ringpipe.ring;
 import io.ringpipe.DamagedChannelException;
 import io.ringpipe.internal.memory.Memory;
 import io.ringpipe.internal.seat.Segment;
-import io.ringpipe.internal.wait.Doorbell;
 import io.ringpipe.internal.wait.ReadPacer;
 
 /** Moves messages out of a ring and into one consumer's leases, each as a run of one slot. */
@@ -48,6 +47,36 @@ final class LeaseTaker {
     runs = new RunTaker(segment, layout, state, pacer);
   }
 
+  /**
+   * Acts as {@link #moveNext} for a new message, and returns {@link #NO_MESSAGE} in all other
+   * cases.
+   */
+  long moveNew(int lease, long now) {
+    long index = runs.head();
+    if (runs.takeNew(1) == 0) {
+      return NO_MESSAGE;
+    }
+    copyOrHandBack(index, lease, now);
+    if (pacer.storesBack()) {
+      int details = layout.slotOffset(index) + Slot.DETAILS_OFFSET;
+      memory.evictFromOthers(details, memory.getLong(details));
+    }
+    runs.finishRun(index, layout.runOffset(index), index + 1);
+    if (index + 1 >= readUpTo && !pacer.hasWaited()) {
+      readAhead(index + 1);
+    }
+    return index;
+  }
+
+  private void copyOrHandBack(long index, int lease, long now) {
+    try {
+      copy(index, lease, now);
+    } catch (DamagedChannelException e) {
+      handBack(index);
+      throw e;
+    }
+  }
+
   /** Moves the next message into an empty lease that this end owns, and returns its index. */
   long moveNext(int lease, long now) {
     for (long index = runs.take(1); index != RunTaker.NO_RUN; index = runs.take(1)) {
@@ -58,11 +87,8 @@ final class LeaseTaker {
         handBack(index);
         throw e;
       }
-      free(index);
+      runs.finishRun(index, layout.runOffset(index), index + 1);
       if (moved != NO_MESSAGE) {
-        if (index + 1 >= readUpTo && !pacer.expectsLoneMessage()) {
-          readAhead(index + 1);
-        }
         return moved;
       }
     }
@@ -119,12 +145,5 @@ final class LeaseTaker {
     memory.putLong(leases.detailsOffset(lease), Slot.details(Slot.type(details), length, false));
     memory.putLong(leases.sinceOffset(lease), now);
     table.setMessage(lease, index);
-  }
-
-  private void free(long index) {
-    // Release "run": pairs with the acquire in RingState.run, by a producer about to reuse the slot
-    // or by a consumer about to adopt the lease.
-    memory.putLongRelease(layout.runOffset(index), index + 1);
-    Doorbell.ringForSpace(memory);
   }
 }

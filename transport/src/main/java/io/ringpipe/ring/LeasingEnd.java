@@ -1,12 +1,14 @@
 package io.ringpipe.ring;
 
 import io.ringpipe.MessageHandler;
+import io.ringpipe.internal.end.Lifecycle;
 import io.ringpipe.internal.end.PollLoop;
 import io.ringpipe.internal.end.ReceivingEnd;
 import io.ringpipe.internal.file.EventCounter;
 import io.ringpipe.internal.memory.Memory;
 import io.ringpipe.internal.seat.Segment;
 import io.ringpipe.internal.wait.CheckTimer;
+import io.ringpipe.internal.wait.ReadPacer;
 import java.lang.invoke.VarHandle;
 import org.agrona.collections.IntArrayList;
 import org.agrona.concurrent.NanoClock;
@@ -72,6 +74,65 @@ final class LeasingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
   }
 
   @Override
+  public int poll(MessageHandler handler, int limit) {
+    ReadPacer pacer = pollLoop.pacer();
+    pacer.beforeLooking();
+    if (!isReady() || limit <= 0) {
+      return pollLoop.foundNothing(handler, limit);
+    }
+    pollLoop.beginPoll();
+    try {
+      Lifecycle lifecycle = pollLoop.lifecycle();
+      int count = 0;
+      while (count < limit
+          && !lifecycle.isClosed()
+          && (deliverUsual(handler, count) || deliverNext(handler, 1))) {
+        count++;
+      }
+      pacer.received(count, limit);
+      return count;
+    } finally {
+      pollLoop.finishPoll(this);
+    }
+  }
+
+  /** Delivers a new message through the lease that this end keeps, unless anything is unusual. */
+  private boolean deliverUsual(MessageHandler handler, int delivered) {
+    // The timer spares quick jobs the clock, once this poll's first job has proved to be quick.
+    if (delivered < 2) {
+      timer.readClockNextTime();
+    }
+    if (timer.isDue()) {
+      repair();
+    }
+    int lease = empty;
+    if (lease == NONE || lease >= leases.firstSpare || mayHaveOrphans || !deferred.isEmpty()) {
+      return false;
+    }
+    long index = taker.moveNew(lease, timer.lastClockRead());
+    if (index == LeaseTaker.NO_MESSAGE) {
+      return false;
+    }
+    empty = NONE;
+    accept(lease, index);
+    handle(handler);
+    table.setMessage(lease, LeaseTable.EMPTY);
+    empty = lease;
+    current = NONE;
+    return true;
+  }
+
+  @Override
+  public int countWaiting(int most) {
+    return taker.runs.countWaiting(most);
+  }
+
+  @Override
+  public int lastLength() {
+    return Slot.length(details);
+  }
+
+  @Override
   public boolean isReady() {
     return mayHaveOrphans || (!outOfLeases && taker.runs.isReady());
   }
@@ -89,13 +150,17 @@ final class LeasingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
       return false;
     }
     suspects.acquit();
+    handle(handler);
+    return true;
+  }
+
+  private void handle(MessageHandler handler) {
     memory.putLong(
         leases.detailsOffset(current),
         Slot.withRedeliveries(details, Slot.redeliveries(details) + 1) | LeaseLayout.STARTED);
     // Keeps the handler's effects behind that record, so that no message can come again unflagged.
     VarHandle.storeStoreFence();
     handler.onMessage(memory.buffer(), leases.payloadOffset(current), Slot.length(details));
-    return true;
   }
 
   private boolean wasStartedBefore() {

@@ -8,6 +8,7 @@ import io.ringpipe.internal.seat.Seats;
 import io.ringpipe.internal.seat.Segment;
 import io.ringpipe.internal.wait.Doorbell;
 import io.ringpipe.internal.wait.SpinDelay;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Notes in its seat the index that it is about to claim, CASes the write index, fills the slot and
@@ -15,6 +16,7 @@ import io.ringpipe.internal.wait.SpinDelay;
  * dead producer's.
  */
 final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
+  private static final long NO_INDEX = -1;
   private static final int MAX_RUNS_PER_LOOK = 512;
   private static final int SLOTS_FETCHED_AHEAD = 8;
   private static final int MAX_YIELDS_FOR_TURN = 16;
@@ -65,22 +67,50 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
   }
 
   @Override
-  public int reserve(int length) {
-    // Acquire "claimed": as in RingState.writeIndex, with fewer objects to go through.
-    long index = memory.getLongAcquire(writeIndexOffset);
-    if (!hasRoom(index)) {
-      return FULL;
-    }
-    if (!tryClaimIndex(index)) {
-      index = contend();
-      if (index < 0) {
-        return FULL;
+  public boolean trySend(byte @Nullable [] array, long source, int length) {
+    SendPath path = sendPath;
+    Memory memory = this.memory;
+    path.beginStores();
+    try {
+      path.requireLegal(length);
+      long index = claimIndex();
+      if (index == NO_INDEX) {
+        return path.detector().checkIfDue() && path.trySendBySteps(array, source, length);
       }
+      int slot = layout.slotOffset(index);
+      boolean inAnnex = length > Slot.INLINE_LENGTH;
+      claimed = index;
+      memory.copyIn(
+          inAnnex ? layout.annexOffset(index) : slot + Slot.PAYLOAD_OFFSET, array, source, length);
+      memory.putLong(slot + Slot.DETAILS_OFFSET, Slot.details(path.type(), length, inAnnex));
+      commit(index, slot, Slot.committed(index));
+      path.requireStoresLanded();
+      return true;
+    } finally {
+      path.endStores();
+    }
+  }
+
+  @Override
+  public int reserve(int length) {
+    long index = claimIndex();
+    if (index == NO_INDEX) {
+      return FULL;
     }
     claimed = index;
     claimedSlot = layout.slotOffset(index);
     claimedAnnex = length > Slot.INLINE_LENGTH;
     return claimedAnnex ? layout.annexOffset(index) : claimedSlot + Slot.PAYLOAD_OFFSET;
+  }
+
+  /** Claims the next slot and returns its index, or {@link #NO_INDEX} if the ring is full. */
+  private long claimIndex() {
+    // Acquire "claimed": as in RingState.writeIndex, with fewer objects to go through.
+    long index = memory.getLongAcquire(writeIndexOffset);
+    if (!hasRoom(index)) {
+      return NO_INDEX;
+    }
+    return tryClaimIndex(index) ? index : contend();
   }
 
   private boolean hasRoom(long index) {
@@ -89,6 +119,11 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
 
   private boolean findRoom(long index) {
     delay.finish();
+    // A sole consumer moves the reuse index itself, which spares this end the walk over its runs.
+    limit = state.reuseIndex() + layout.slots;
+    if (index < limit) {
+      return true;
+    }
     long previous;
     // Other producers may have gone far beyond what this one knew, so go on while the limit moves.
     do {
@@ -123,7 +158,7 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
         throw segment.damaged("its write index is " + index + ", where at least 0 was expected");
       }
       if (!hasRoom(index)) {
-        return -1;
+        return NO_INDEX;
       }
       if (tryClaimIndex(index)) {
         return index;
@@ -146,25 +181,25 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
   @Override
   public void publish(int type, int length) {
     memory.putLong(claimedSlot + Slot.DETAILS_OFFSET, Slot.details(type, length, claimedAnnex));
-    commit(Slot.committed(claimed));
+    commit(claimed, claimedSlot, Slot.committed(claimed));
   }
 
   @Override
   public void abandon() {
-    commit(Slot.skipped(claimed));
+    commit(claimed, claimedSlot, Slot.skipped(claimed));
     EventCounter.ABORTED_CLAIMS.add(memory, 1);
   }
 
-  private void commit(long stamp) {
+  private void commit(long index, int slot, long stamp) {
     // Release "stamp": pairs with the acquire in RingState.stamp.
-    memory.putLongRelease(claimedSlot, stamp);
+    memory.putLongRelease(slot, stamp);
     if (inOrder) {
       takeTurn();
     }
     if (Doorbell.isRaisedForData(memory)) {
       wakeConsumer();
     }
-    if ((claimed & (SLOTS_FETCHED_AHEAD - 1)) == 0) {
+    if ((index & (SLOTS_FETCHED_AHEAD - 1)) == 0) {
       fetchAhead();
     }
   }

@@ -81,9 +81,9 @@ final class RingLayout implements KindLayout {
   final @Nullable LeaseLayout leases;
 
   private final Shape shape;
-  private final int mask;
+  final int mask;
   private final int runsOffset;
-  private final int slotsOffset;
+  final int slotsOffset;
   private final int annexesOffset;
   private final int annexLength;
 

@@ -45,6 +45,14 @@ final class RingRecovery {
         : state.reuseIndex();
   }
 
+  /** Moves the reuse index to the end of a row of finished runs, if it lies within that row. */
+  void advanceReuseIndexOver(long start, long end) {
+    long reuse = state.reuseIndex();
+    if (reuse >= start && reuse < end) {
+      memory.compareAndSetLong(layout.reuseIndexOffset, reuse, end);
+    }
+  }
+
   /** Acquire "commit index": pairs with each CAS of it. */
   long commitIndex() {
     return memory.getLongAcquire(layout.commitIndexOffset);

@@ -77,7 +77,8 @@ final class Run {
 
   /** Frees the slots of the run whose word is at an offset, and wakes producers. */
   static void finish(Memory memory, int offset, long end) {
-    // Release "run": pairs with the acquire in RingState.run, by a producer about to reuse it.
+    // Release "run": pairs with the acquire in RingState.run, by a producer about to reuse it
+    // or by a consumer about to adopt its lease.
     memory.putLongRelease(offset, end);
     Doorbell.ringForSpace(memory);
   }

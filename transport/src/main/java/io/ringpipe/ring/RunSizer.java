@@ -12,6 +12,7 @@ import org.agrona.concurrent.NanoClock;
 final class RunSizer {
   private static final long TARGET_RUN_NANOS = MICROSECONDS.toNanos(100);
   private static final int UNTIMED_RUNS = 7;
+  private static final int SHORTEST_RUN_ALWAYS_TIMED = 64;
 
   /** From this limit on, messages count as quick, and two reads of the clock as dear. */
   private static final int QUICK_LIMIT = 16;
@@ -30,11 +31,16 @@ final class RunSizer {
     return limit;
   }
 
-  /** Notes a new run. Most runs of quick messages are spared the clock. */
-  void begin(int length) {
-    boolean timed = runsUntilTiming-- <= 0;
-    timedLength = timed ? length : 0;
-    if (timed) {
+  /**
+   * Notes a new run. Most short runs of quick messages are spared the clock, and all are while the
+   * consumer keeps finding the ring empty.
+   */
+  void begin(int length, boolean afterWaiting) {
+    if (afterWaiting && (length == 1 || limit >= QUICK_LIMIT)) {
+      runsUntilTiming = limit >= QUICK_LIMIT ? UNTIMED_RUNS : 1;
+    }
+    if (runsUntilTiming-- <= 0 || length >= SHORTEST_RUN_ALWAYS_TIMED) {
+      timedLength = length;
       startedAt = clock.nanoTime();
     }
   }

@@ -11,8 +11,8 @@ import io.ringpipe.internal.wait.ReadPacer;
 final class RunTaker {
   static final long NO_RUN = RingRecovery.NO_RUN;
 
-  /** A longer message is quicker to read first and evict afterwards. */
-  static final int LONGEST_EVICTED_EARLY = 512;
+  /** The reuse index is moved once in 1,024 slots. */
+  private static final int REUSE_STEP_BITS = 10;
 
   private final Segment segment;
   private final Memory memory;
@@ -33,6 +33,10 @@ final class RunTaker {
   // Worked out as the head moves, which takes them off the path from a message to its handler.
   private int headSlotOffset;
   private int headRunOffset;
+
+  // This end has finished all the runs between these two indexes.
+  private long finishedFrom;
+  private long finishedTo;
 
   private boolean mayHaveOrphans;
   private boolean caughtUp;
@@ -82,6 +86,18 @@ final class RunTaker {
     return inOrder ? index < recovery.commitIndex() : Slot.indexOf(state.stamp(index)) >= index;
   }
 
+  /** Frees a run that was delivered in one go, and now and then tells producers how far that is. */
+  void finishRun(long start, int runOffset, long end) {
+    Run.finish(memory, runOffset, end);
+    if (start != finishedTo) {
+      finishedFrom = start;
+    }
+    finishedTo = end;
+    if ((start ^ end) >>> REUSE_STEP_BITS != 0) {
+      recovery.advanceReuseIndexOver(finishedFrom, end);
+    }
+  }
+
   /** Notes that the last run is over. */
   void endRun(FailureDetector detector) {
     // A busy consumer is never stuck, yet a dead one's messages must not wait for the backlog.
@@ -97,7 +113,7 @@ final class RunTaker {
 
   /** Makes this end the owner of a run, and returns its start or {@link #NO_RUN}. */
   long take(int wanted) {
-    if (!hasMore()) {
+    if (hasCaughtUp() || !isReady()) {
       return NO_RUN;
     }
     long adopted = mayHaveOrphans ? adopt() : NO_RUN;
@@ -127,10 +143,10 @@ final class RunTaker {
   }
 
   /**
-   * Takes a new run and records its first message as started, with one CAS. Returns the run's
-   * length, or 0 if there is none or anything is unusual.
+   * Takes a new run with no skipped slot. Unless it is for a lease, the same CAS starts its first
+   * message. Returns the run's length, or 0 if there is none or anything is unusual.
    */
-  int takeAndStart(int wanted) {
+  int takeNew(int wanted) {
     long start = head;
     // Acquire "run": as in RingState.run.
     long run = memory.getLongAcquire(headRunOffset);
@@ -142,14 +158,38 @@ final class RunTaker {
         || inOrder) {
       return 0;
     }
-    int count = wanted == 1 ? 1 : countToTake(wanted);
-    return tryTake(run, count, 1) ? count : 0;
+    int count = wanted == 1 ? 1 : countCommitted(start, limitRun(wanted));
+    return tryTake(run, count, leased ? 0 : 1) ? count : 0;
   }
 
-  /** Tells whether the poll should look for another run. */
-  boolean hasMore() {
-    // In a stream a few more have always come by now. Chasing them would prevent the pacer's delay.
-    return !(caughtUp && pacer.isStreaming()) && isReady();
+  /** Counts the committed slots in a row from one that is known to be, up to {@code most}. */
+  private int countCommitted(long start, int most) {
+    Memory memory = this.memory;
+    int slots = layout.slotsOffset;
+    int mask = layout.mask;
+    int count = 1;
+    long stamp = 0;
+    for (; count < most; count++) {
+      // Acquire "stamp": as in RingState.stamp.
+      stamp = memory.getLongAcquire(slots + ((int) (start + count) & mask) * Slot.LENGTH);
+      if (stamp != Slot.committed(start + count)) {
+        break;
+      }
+    }
+    caughtUp = count < most && stamp < Slot.committed(start + count);
+    return count;
+  }
+
+  /** Counts the slots that no consumer has taken yet, up to {@code most}. */
+  int countWaiting(int most) {
+    long taken = Math.max(head, state.takeHint());
+    return (int) Math.max(0, Math.min(most, state.writeIndex() - taken));
+  }
+
+  /** Tells whether this poll's last run took all that was there, so that the poll can end. */
+  boolean hasCaughtUp() {
+    // In a stream a few more have always come by now. Chasing them would prevent the hold-off.
+    return caughtUp && !mayHaveOrphans;
   }
 
   private boolean tryTake(long found, int length, int started) {
@@ -163,29 +203,11 @@ final class RunTaker {
     moveHead(end);
     // Release "hint": pairs with the acquire in RingState.takeHint. It may go backwards.
     memory.putLongRelease(takeHintOffset, end);
-    // A leased run is one slot: there is no length to choose, and the next CAS would wait for the
-    // eviction of each line in turn.
-    if (!leased && !pacer.expectsLoneMessage()) {
-      sizer.begin(length);
-      if (pacer.isStreaming()) {
-        evictFromProducers(start, end);
-      }
+    // A leased run is one slot, so there is no length to choose.
+    if (!leased) {
+      sizer.begin(length, pacer.hasWaited());
     }
     return true;
-  }
-
-  /** Done before the run is read, this also fetches its cache lines side by side. */
-  private void evictFromProducers(long start, long end) {
-    int maxLength = layout.shape().maxMessageSize();
-    for (long index = start; index < end; index++) {
-      int details = layout.slotOffset(index) + Slot.DETAILS_OFFSET;
-      long word = memory.getLong(details);
-      memory.evictFromOthers(details, word);
-      int length = Math.min(Slot.length(word), maxLength);
-      if (length > Slot.INLINE_LENGTH && length <= LONGEST_EVICTED_EARLY) {
-        memory.evictRangeFromOthers(layout.annexOffset(index), length);
-      }
-    }
   }
 
   private void catchUp(long atLeast) {
@@ -201,22 +223,24 @@ final class RunTaker {
   }
 
   private int countToTake(int wanted) {
-    int most = Math.min(Math.min(wanted, sizer.limit()), layout.slots);
-    if (most == 1 || !isCommitted(head + 1)) {
-      caughtUp = most > 1;
-      return 1;
-    }
-    // No more than a fair share of the backlog, in case these jobs turn out to be slow.
-    for (int sharers = consumers.get();
-        sharers > 1 && most > 1 && !isCommitted(head + (long) most * sharers - 1); ) {
-      most >>= 1;
-    }
+    int most = limitRun(wanted);
     int count = 1;
     while (count < most && isCommitted(head + count)) {
       count++;
     }
     caughtUp = count < most;
     return count;
+  }
+
+  /** Returns how many slots the next run may have. */
+  private int limitRun(int wanted) {
+    int most = Math.min(Math.min(wanted, sizer.limit()), layout.slots);
+    // No more than a fair share of the backlog, in case these jobs turn out to be slow.
+    for (int sharers = consumers.get();
+        sharers > 1 && most > 1 && !isCommitted(head + (long) most * sharers - 1); ) {
+      most >>= 1;
+    }
+    return most;
   }
 
   private long adopt() {

@@ -25,6 +25,16 @@ final class RequestSource implements MessageSource {
   }
 
   @Override
+  public int countWaiting(int most) {
+    return 0;
+  }
+
+  @Override
+  public int lastLength() {
+    return 0;
+  }
+
+  @Override
   public long progress() {
     return callsStarted;
   }

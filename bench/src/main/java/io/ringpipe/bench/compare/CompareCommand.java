@@ -106,6 +106,7 @@ public final class CompareCommand implements Callable<Integer> {
     Duration turn = Duration.ofMillis(durationMs);
     return new Settings(
         1,
+        1,
         turn,
         Duration.ZERO,
         turn,
@@ -113,6 +114,7 @@ public final class CompareCommand implements Callable<Integer> {
         List.of(),
         0,
         oneJvm,
+        false,
         null,
         List.of());
   }
@@ -163,7 +165,7 @@ public final class CompareCommand implements Callable<Integer> {
                   .lane(way)
                   .map(lane -> figures.get(new Cell(measure, way != Way.JVMS, lane)))
                   .flatMap(all -> Spread.of(all.stream().mapToDouble(each -> each).toArray()))
-                  .map(Spread::toString)
+                  .map(Spread::withRange)
                   .orElse("none"));
         }
       }

@@ -33,7 +33,6 @@ import org.jspecify.annotations.Nullable;
  */
 final class ChronicleLane extends Lane implements Store {
   static final long BUDGET_BYTES = 256 << 20;
-  static final int WARM_UP_FACTOR = 6;
 
   private static final int PAGE_BYTES = 4096;
 
@@ -56,11 +55,6 @@ final class ChronicleLane extends Lane implements Store {
         Family.FAN_OUT,
         Family.JOURNAL);
     this.pretouched = pretouched;
-  }
-
-  @Override
-  public int warmUpFactor() {
-    return WARM_UP_FACTOR;
   }
 
   @Override

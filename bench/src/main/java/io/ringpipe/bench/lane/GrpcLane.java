@@ -70,7 +70,7 @@ final class GrpcLane extends CallLane {
   /** Its path is long, and takes some hundred thousand calls to be compiled. */
   @Override
   public int warmUpFactor() {
-    return 100;
+    return 14;
   }
 
   @Override

@@ -54,11 +54,6 @@ final class JournalLane extends Lane implements Store {
   }
 
   @Override
-  public int warmUpFactor() {
-    return ChronicleLane.WARM_UP_FACTOR;
-  }
-
-  @Override
   public Optional<String> obstacle(Scenario scenario) {
     return Optional.empty();
   }

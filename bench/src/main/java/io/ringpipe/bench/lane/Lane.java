@@ -113,6 +113,11 @@ public abstract class Lane {
      */
     int poll(int limit) throws IOException, InterruptedException;
 
+    /** Whether a poll that finds nothing has waited for some microseconds first. */
+    default boolean waitsBriefly() {
+      return false;
+    }
+
     /** Gives up the end's place in the channel, if it has one. */
     default void detach() {}
   }

@@ -11,6 +11,9 @@ public final class Lanes {
   /** The name of the lane that measures the machine. It is no contestant. */
   public static final String FLOOR = "floor";
 
+  /** Ends the name of the control: a lane that is the same as another, in JVMs of its own. */
+  public static final String TWIN = "/twin";
+
   private static final Pattern BUILD = Pattern.compile("@(\\d+)");
 
   private Lanes() {}
@@ -19,9 +22,11 @@ public final class Lanes {
   public static List<Lane> all() {
     List<Lane> lanes = new ArrayList<>();
     for (RingpipeLane.Form form : RingpipeLane.Form.values()) {
-      lanes.add(new RingpipeLane(form, false));
-      lanes.add(new RingpipeLane(form, true));
+      for (RingpipeLane.Calls calls : RingpipeLane.Calls.values()) {
+        lanes.add(new RingpipeLane(form, calls));
+      }
     }
+    lanes.add(RingpipeLane.twinOfPipe());
     for (boolean claims : new boolean[] {false, true}) {
       lanes.add(new AgronaRingLane(false, claims));
       lanes.add(new AgronaRingLane(true, claims));
@@ -53,7 +58,9 @@ public final class Lanes {
     List<Lane> all = new ArrayList<>();
     for (Lane lane : lanes) {
       all.add(lane);
-      for (int build = 1; build <= builds && lane instanceof RingpipeLane ours; build++) {
+      for (int build = 1;
+          build <= builds && lane instanceof RingpipeLane ours && !ours.isTwin();
+          build++) {
         all.add(ours.fromBuild(build));
       }
     }

@@ -16,12 +16,19 @@ import io.ringpipe.bench.scenario.Size;
 import io.ringpipe.broadcast.Broadcast;
 import io.ringpipe.pipe.Pipe;
 import io.ringpipe.ring.Ring;
+import java.io.IOException;
+import java.io.InterruptedIOException;
+import java.util.EnumSet;
 import java.util.Optional;
+import java.util.concurrent.TimeUnit;
 
 /** Ringpipe's channels, through the public API and with default settings wherever those fit. */
 final class RingpipeLane extends Lane {
   private static final int RING_DEFAULT_MAX_MESSAGE = 1 << 10;
   private static final int DEFAULT_MAX_MESSAGE = 64 << 10;
+
+  /** Longer than any gap within a turn, and too short to count when the turn is over. */
+  private static final long RECEIVE_TIMEOUT_MICROS = 45;
 
   /** A channel, and how it is used. */
   enum Form {
@@ -41,19 +48,39 @@ final class RingpipeLane extends Lane {
     }
   }
 
-  private final Form form;
-
-  RingpipeLane(Form form, boolean claims) {
-    this(form, claims, "");
+  /** Which of the API's calls carry the messages. */
+  enum Calls {
+    TRY_SEND_AND_POLL,
+    CLAIM_AND_POLL,
+    SEND_AND_RECEIVE
   }
 
-  private RingpipeLane(Form form, boolean claims, String suffix) {
-    super("ringpipe-" + form.label + suffix, claims, form.family);
+  private final Form form;
+  private final Calls calls;
+
+  RingpipeLane(Form form, Calls calls) {
+    this(form, calls, "");
+  }
+
+  private RingpipeLane(Form form, Calls calls, String suffix) {
+    super(
+        "ringpipe-" + form.label + suffix + (calls == Calls.SEND_AND_RECEIVE ? "/blocking" : ""),
+        calls == Calls.CLAIM_AND_POLL,
+        form.family);
     this.form = form;
+    this.calls = calls;
+  }
+
+  static RingpipeLane twinOfPipe() {
+    return new RingpipeLane(Form.PIPE, Calls.TRY_SEND_AND_POLL, Lanes.TWIN);
+  }
+
+  boolean isTwin() {
+    return name().endsWith(Lanes.TWIN);
   }
 
   RingpipeLane fromBuild(int build) {
-    return new RingpipeLane(form, claims(), "@" + build);
+    return new RingpipeLane(form, calls, "@" + build);
   }
 
   @Override
@@ -85,9 +112,15 @@ final class RingpipeLane extends Lane {
     Measure measure = scenario.measure();
     boolean smallRate = measure == Measure.RATE && scenario.size().equals(Size.SMALL);
     boolean secondary = !claims() && scenario.isPrimary();
+    boolean basicShape =
+        scenario.isHeadline() || measure == Measure.ROUND_TRIP || measure == Measure.IN_FLIGHT;
+    if (isTwin() || calls == Calls.SEND_AND_RECEIVE) {
+      return basicShape && EnumSet.of(Form.PIPE, Form.RING, Form.BROADCAST).contains(form);
+    }
     return switch (form) {
       case PIPE, RING, BROADCAST ->
           !claims()
+              || basicShape
               || measure == Measure.SPARSE_CLAIM
               || measure == Measure.CALL
               || (scenario.suitsClaims() && scenario.topology().isPair());
@@ -108,9 +141,14 @@ final class RingpipeLane extends Lane {
     Sender sender =
         link.setup().use() == Setup.Use.SHARED ? channel.sharedSender() : channel.sender();
     boolean claims = claims();
+    boolean blocks = calls == Calls.SEND_AND_RECEIVE;
     return new Outlet() {
       @Override
-      public boolean trySend(Source source) {
+      public boolean trySend(Source source) throws IOException {
+        if (blocks) {
+          send(sender, source);
+          return true;
+        }
         if (!claims) {
           return sender.trySend(source.buffer(), source.offset(), source.length());
         }
@@ -135,15 +173,33 @@ final class RingpipeLane extends Lane {
     };
   }
 
+  private static void send(Sender sender, Source source) throws IOException {
+    try {
+      sender.send(source.buffer(), source.offset(), source.length());
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      throw new InterruptedIOException();
+    }
+  }
+
   @Override
   public Inlet receiver(Link link, Verifier verifier) {
     Receiver receiver = describe(link).receiver();
     MessageHandler handler = verifier::onMessage;
     boolean blocks = link.setup().use().blocks();
+    boolean waitsBriefly = calls == Calls.SEND_AND_RECEIVE && !blocks;
     return new Inlet() {
       @Override
       public int poll(int limit) throws InterruptedException {
+        if (waitsBriefly) {
+          return receiver.receive(handler, limit, RECEIVE_TIMEOUT_MICROS, TimeUnit.MICROSECONDS);
+        }
         return blocks ? receiver.receive(handler, limit) : receiver.poll(handler, limit);
+      }
+
+      @Override
+      public boolean waitsBriefly() {
+        return waitsBriefly;
       }
 
       @Override

@@ -172,7 +172,7 @@ public final class LocksCommand implements Callable<Integer> {
     }
   }
 
-  private static <T> Spread spread(List<T> samples, ToDoubleFunction<T> figure) {
-    return Spread.of(samples.stream().mapToDouble(figure).toArray()).orElseThrow();
+  private static <T> String spread(List<T> samples, ToDoubleFunction<T> figure) {
+    return Spread.of(samples.stream().mapToDouble(figure).toArray()).orElseThrow().withRange();
   }
 }

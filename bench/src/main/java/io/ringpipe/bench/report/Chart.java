@@ -47,7 +47,7 @@ final class Chart {
     int y = TOP;
     for (Bar bar : bars) {
       Spread spread = bar.spread();
-      double end = x(spread.max(), full);
+      double end = x(spread.upperQuartile(), full);
       label(svg, y, bar.row());
       add(
           svg,
@@ -56,7 +56,12 @@ final class Chart {
           y,
           Math.max(1, x(spread.median(), full) - LEFT),
           bar.row().ours() ? "#2b7de9" : "#b4bac2");
-      add(svg, "<path d='M%.1f %dH%.1f' stroke='#222222'/>", x(spread.min(), full), y + 9, end);
+      add(
+          svg,
+          "<path d='M%.1f %dH%.1f' stroke='#222222'/>",
+          x(spread.lowerQuartile(), full),
+          y + 9,
+          end);
       String beyond = spread.median() > full ? "» " : "";
       remark(svg, end + 6, y, beyond + Spread.format(spread.median()));
       y += PITCH;
@@ -83,7 +88,7 @@ final class Chart {
     double reach = cuts ? MAX_STRETCH * best : Double.MAX_VALUE;
     return bars.stream()
         .filter(bar -> bar.spread().median() <= reach)
-        .mapToDouble(bar -> Math.min(bar.spread().max(), reach) * 1.05)
+        .mapToDouble(bar -> Math.min(bar.spread().upperQuartile(), reach) * 1.05)
         .reduce(Double.MIN_NORMAL, Math::max);
   }
 

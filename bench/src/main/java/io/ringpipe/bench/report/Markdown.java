@@ -34,6 +34,9 @@ public final class Markdown {
     text.append(
         "- Started %s and took %d s, in turns of %d ms%n"
             .formatted(report.started(), report.seconds(), report.turnMs()));
+    if (report.mixed()) {
+      text.append("- Each JVM first used several kinds of channel, with several handlers\n");
+    }
     if (report.diskFileSystem() != null) {
       text.append("- Disk: " + report.diskFileSystem() + ", through the page cache\n");
     }
@@ -41,7 +44,7 @@ public final class Markdown {
         .flagsByJdk()
         .forEach(
             (jdk, flags) -> text.append("- JDK " + jdk + ": `" + String.join(" ", flags) + "`\n"));
-    text.append("\nFigures are medians over the rounds, with the least and greatest in brackets.\n")
+    text.append("\nFigures are medians over the rounds, with the quartiles in brackets.\n")
         .append("Rates count messages delivered, over all receivers.\n\n");
     for (Headline headline : Headline.of(report.outcomes())) {
       text.append("## " + headline.title() + "\n\n" + grid(headline.table()))
@@ -137,6 +140,8 @@ public final class Markdown {
       columns.put("to best peer", row -> outcome.toBestPeer(row, headline).map(Spread::toString));
     }
     columns.put("to baseline", row -> outcome.toBaseline(row, headline).map(Spread::toString));
+    columns.put("to twin", row -> outcome.toTwin(row, headline).map(Spread::toString));
+    columns.put("to @1", row -> outcome.toOtherBuild(row, headline).map(Spread::toString));
     if (measure == Measure.ROUND_TRIP) {
       columns.put("to floor", row -> outcome.toFloor(row, headline).map(Markdown::median));
     }

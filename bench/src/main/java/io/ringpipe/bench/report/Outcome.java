@@ -1,5 +1,6 @@
 package io.ringpipe.bench.report;
 
+import io.ringpipe.bench.lane.Lanes;
 import io.ringpipe.bench.scenario.Metric;
 import io.ringpipe.bench.scenario.Placement;
 import io.ringpipe.bench.scenario.Scenario;
@@ -88,6 +89,16 @@ public record Outcome(
 
   Optional<Spread> toBaseline(Row row, Metric metric) {
     return row.baseline() == null ? Optional.empty() : ratio(row, metric, List.of(row.baseline()));
+  }
+
+  /** The ratio to the same lane in other JVMs, which would be 1 on a machine without noise. */
+  Optional<Spread> toTwin(Row row, Metric metric) {
+    return ratio(row, metric, List.of(row.label() + Lanes.TWIN));
+  }
+
+  /** The ratio to the same row from the first of the other builds. */
+  Optional<Spread> toOtherBuild(Row row, Metric metric) {
+    return ratio(row, metric, List.of(row.label().replaceFirst("^[^/,]*", "$0@1")));
   }
 
   Optional<Spread> toFloor(Row row, Metric metric) {

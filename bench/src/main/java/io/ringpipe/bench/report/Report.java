@@ -17,6 +17,7 @@ public record Report(
     Map<String, List<String>> flagsByJdk,
     int turnMs,
     boolean oneJvm,
+    boolean mixed,
     @Nullable String diskFileSystem,
     List<Outcome> outcomes) {
 

@@ -2,6 +2,7 @@ package io.ringpipe.bench.report;
 
 import io.ringpipe.bench.scenario.Metric;
 import io.ringpipe.bench.scenario.Placement;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -39,7 +40,7 @@ public record Row(
 
   /** A figure over the rounds, in the unit of its heading. */
   public Optional<Spread> spread(Metric metric) {
-    return Spread.of(values(metric)).map(s -> scaled(s, metric));
+    return Spread.of(Arrays.stream(values(metric)).map(metric::scaled).toArray());
   }
 
   double[] values(Metric metric) {
@@ -75,10 +76,5 @@ public record Row(
       case JAMMED -> "jammed: " + note;
       case FAILED -> "FAILED: " + note;
     };
-  }
-
-  private static Spread scaled(Spread raw, Metric metric) {
-    return new Spread(
-        metric.scaled(raw.median()), metric.scaled(raw.min()), metric.scaled(raw.max()));
   }
 }

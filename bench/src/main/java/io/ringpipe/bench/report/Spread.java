@@ -4,16 +4,29 @@ import java.util.Arrays;
 import java.util.Locale;
 import java.util.Optional;
 
-/** The median of some rounds' figures, with the least and the greatest. */
-public record Spread(double median, double min, double max) {
+/** The median of some rounds' figures, with their quartiles, and the least and the greatest. */
+public record Spread(
+    double min, double lowerQuartile, double median, double upperQuartile, double max) {
   public static Optional<Spread> of(double... values) {
     if (values.length == 0) {
       return Optional.empty();
     }
     double[] sorted = values.clone();
     Arrays.sort(sorted);
-    double median = (sorted[(sorted.length - 1) / 2] + sorted[sorted.length / 2]) / 2;
-    return Optional.of(new Spread(median, sorted[0], sorted[sorted.length - 1]));
+    return Optional.of(
+        new Spread(
+            sorted[0],
+            quantile(sorted, 0.25),
+            quantile(sorted, 0.5),
+            quantile(sorted, 0.75),
+            sorted[sorted.length - 1]));
+  }
+
+  /** Interpolates between the two nearest values. */
+  private static double quantile(double[] sorted, double fraction) {
+    double rank = fraction * (sorted.length - 1);
+    double below = sorted[(int) rank];
+    return below + (rank - Math.floor(rank)) * (sorted[(int) Math.ceil(rank)] - below);
   }
 
   /** About three significant digits, and never a zero for what is not zero. */
@@ -28,8 +41,18 @@ public record Spread(double median, double min, double max) {
     return String.format(Locale.ROOT, "%." + decimals + "f", value);
   }
 
+  /** Returns the median, with the least and the greatest. */
+  public String withRange() {
+    return medianWith(min, max);
+  }
+
+  /** Returns the median, with the quartiles. */
   @Override
   public String toString() {
-    return format(median) + (min == max ? "" : " (" + format(min) + " to " + format(max) + ")");
+    return medianWith(lowerQuartile, upperQuartile);
+  }
+
+  private String medianWith(double low, double high) {
+    return format(median) + (low == high ? "" : " (" + format(low) + " to " + format(high) + ")");
   }
 }

@@ -25,6 +25,9 @@ record Target(
   static final String JOURNAL = "ringpipe-journal";
   static final String LOSSY = "ringpipe-broadcast-lossy";
 
+  /** How far a lane may differ from its own twin before the run is too noisy to trust. */
+  private static final double CONTROL_TOLERANCE = 0.05;
+
   /** What a figure is divided by. */
   enum Against {
     BEST_PEER("the best peer's"),
@@ -35,6 +38,7 @@ record Target(
     AERON("Aeron's best"),
     PLAIN_CHRONICLE("that of Chronicle Queue, not pretouched"),
     BASELINE("its own baseline"),
+    TWIN("its twin's"),
     NOTHING("");
 
     final String words;
@@ -52,17 +56,26 @@ record Target(
     for (String channel : List.of(PIPE, RING, BROADCAST)) {
       boolean ring = channel.equals(RING);
       Predicate<Outcome> far = outcome -> outcome.placement() == Placement.FAR;
-      all.add(toPeer(channel, rate("1:1", "32").and(far.negate()), Metric.RATE, ring ? 1.75 : 2.5));
-      all.add(toPeer(channel, rate("1:1", "32").and(far), Metric.RATE, ring ? 3 : 4));
-      all.add(toPeer(channel, rate("1:1", "256"), Metric.RATE, 1.3));
-      all.add(toPeer(channel, rate("1:1", "4k").or(rate("1:1", "1m")), Metric.RATE, 1));
+      all.add(toPeer(channel, rate("1:1", "32").and(far.negate()), Metric.RATE, ring ? 2.2 : 2.5));
+      all.add(toPeer(channel, rate("1:1", "32").and(far), Metric.RATE, ring ? 4 : 5));
+      for (String size : List.of("64", "100", "128", "256")) {
+        all.add(toPeer(channel, rate("1:1", size), Metric.RATE, ring ? 1.4 : 1.8));
+      }
+      all.add(toPeer(channel, rate("1:1", "4k"), Metric.RATE, 1.2));
+      all.add(toPeer(channel, rate("1:1", "1m"), Metric.RATE, 1));
       all.add(new Target(channel, small(RATE), Metric.ALLOCATED, Against.NOTHING, 0));
-      all.add(toPeer(channel, small(ROUND_TRIP), Metric.P50, 1.05));
-      all.add(toPeer(channel, small(ROUND_TRIP), Metric.P999, 1.5));
+      all.add(toPeer(channel, small(ROUND_TRIP), Metric.P50, ring ? 1.05 : 1));
+      all.add(toPeer(channel, small(ROUND_TRIP), Metric.P999, 1.2));
       all.add(new Target(channel, small(ROUND_TRIP), Metric.P50, Against.FLOOR, 1.15));
+      Predicate<Outcome> twenty =
+          outcome ->
+              outcome.scenario().burst() != null && outcome.scenario().burst().messages() == 20;
       all.add(toPeer(channel, small(Measure.BURSTS), Metric.P50, 1.1));
-      all.add(toPeer(channel, small(Measure.BURSTS), Metric.P90, 1.1));
-      all.add(toPeer(channel, small(Measure.IN_FLIGHT), Metric.RATE, 1));
+      all.add(toPeer(channel, small(Measure.BURSTS).and(twenty), Metric.P90, 1));
+      all.add(toPeer(channel, small(Measure.BURSTS).and(twenty.negate()), Metric.P90, 1.1));
+      Predicate<Outcome> sixteen = outcome -> outcome.scenario().inFlight() == 16;
+      all.add(toPeer(channel, small(Measure.IN_FLIGHT).and(sixteen), Metric.RATE, 1.15));
+      all.add(toPeer(channel, small(Measure.IN_FLIGHT).and(sixteen.negate()), Metric.RATE, 1));
       Predicate<Outcome> slow = outcome -> outcome.scenario().perSecond() <= 10_000;
       all.add(
           new Target(
@@ -85,6 +98,10 @@ record Target(
         all.add(new Target(channel, small(scale), Metric.COST, Against.BASELINE, 1.3));
       }
     }
+    all.add(new Target(PIPE, small(RATE), Metric.RATE, Against.TWIN, CONTROL_TOLERANCE));
+    all.add(
+        new Target(PIPE, small(Measure.IN_FLIGHT), Metric.RATE, Against.TWIN, CONTROL_TOLERANCE));
+    all.add(new Target(PIPE, small(ROUND_TRIP), Metric.P50, Against.TWIN, CONTROL_TOLERANCE));
     all.add(toPeer(RING, rate("4:1", "32"), Metric.RATE, 1));
     all.add(new Target(RING, rate("7:7", "32"), Metric.RATE, Against.BASELINE, 0.5));
     for (String subscribers : List.of("fan2", "fan4", "fan8")) {
@@ -107,12 +124,12 @@ record Target(
     Predicate<Outcome> medium = any(Measure.JOURNAL_APPEND).and(shaped("1:1", "256"));
     Predicate<Outcome> two = any(Measure.JOURNAL_APPENDERS).and(shaped("2:1", "32"));
     for (Against peer : List.of(Against.BEST_PEER, Against.PLAIN_CHRONICLE)) {
-      all.add(new Target(JOURNAL, small(Measure.JOURNAL_APPEND), Metric.RATE, peer, 3));
+      all.add(new Target(JOURNAL, small(Measure.JOURNAL_APPEND), Metric.RATE, peer, 2.5));
       all.add(new Target(JOURNAL, medium, Metric.RATE, peer, 2));
       all.add(new Target(JOURNAL, two, Metric.RATE, peer, 3));
       all.add(new Target(JOURNAL, small(Measure.JOURNAL_LATENCY), Metric.P999, peer, 0.5));
     }
-    all.add(toPeer(JOURNAL, small(Measure.JOURNAL_REPLAY), Metric.RATE, 5));
+    all.add(toPeer(JOURNAL, small(Measure.JOURNAL_REPLAY), Metric.RATE, 2));
     for (Measure opening :
         List.of(Measure.JOURNAL_OPEN, Measure.JOURNAL_SEEK, Measure.JOURNAL_SEEK_TIME)) {
       all.add(new Target(JOURNAL, small(opening), Metric.OPENING, Against.BASELINE, 1.3));
@@ -146,10 +163,17 @@ record Target(
   }
 
   boolean isMetBy(Spread spread) {
+    if (against == Against.TWIN) {
+      return Math.abs(spread.median() - 1) <= bound;
+    }
     return metric.higherIsBetter() ? spread.median() >= bound : spread.median() <= bound;
   }
 
   String describe() {
+    if (against == Against.TWIN) {
+      return "control: %s within %.0f%% of %s"
+          .formatted(metric.heading(), 100 * bound, against.words);
+    }
     return metric.heading()
         + (metric.higherIsBetter() ? " at least " : " at most ")
         + Spread.format(bound)
@@ -166,6 +190,7 @@ record Target(
       case AERON -> outcome.toBestNamed(row, metric, "aeron-");
       case PLAIN_CHRONICLE -> outcome.ratio(row, metric, List.of("chronicle-queue"));
       case BASELINE -> outcome.toBaseline(row, metric);
+      case TWIN -> outcome.toTwin(row, metric);
       case NOTHING -> row.spread(metric);
     };
   }

@@ -3,6 +3,7 @@ package io.ringpipe.bench.run;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.ringpipe.bench.lane.Lanes;
+import io.ringpipe.bench.lane.MixedUse;
 import io.ringpipe.bench.scenario.Setup;
 import io.ringpipe.bench.worker.Holdings;
 import io.ringpipe.bench.worker.Order;
@@ -71,10 +72,7 @@ final class Crew implements AutoCloseable {
       command.addAll(jdk.flags());
       command.add("-Dagrona.disable.bounds.checks=" + !setup.boundsChecks());
       command.add("-Djava.io.tmpdir=" + workspace.temporary());
-      if (setup.use() == Setup.Use.RETAIN) {
-        // Otherwise the heap's first use would count as growth.
-        command.add("-XX:+AlwaysPreTouch");
-      }
+      command.add("-D" + MixedUse.PROPERTY + "=" + settings.mixed());
       if (setup.use() == Setup.Use.RETAIN) {
         // Or the first use of each page of the heap would count as a leak.
         command.add("-XX:+AlwaysPreTouch");

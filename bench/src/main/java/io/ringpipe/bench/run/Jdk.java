@@ -45,12 +45,10 @@ public record Jdk(Path java, String version, int feature) {
     List<String> flags =
         new ArrayList<>(
             List.of(
-                "-XX:+UseSerialGC",
                 "-Xms512m",
                 "-Xmx512m",
-                "-Xmn32m",
                 "-XX:-UsePerfData",
-                // A pinned JVM would conclude that spinning is pointless on this machine.
+                // A pinned JVM would choose the collector and the spinning of a one-core machine.
                 "-XX:ActiveProcessorCount=" + Runtime.getRuntime().availableProcessors(),
                 "--enable-native-access=ALL-UNNAMED",
                 "-Dchronicle.analytics.disable=true",

@@ -22,18 +22,23 @@ enum Plan {
   List<Scenario> scenarios() {
     List<Scenario> all = new ArrayList<>();
     if (this == QUICK) {
-      all.addAll(Grid.ofRates("1:1 fan4", "32").scenarios(Measure.RATE));
-      all.addAll(Grid.USUAL.scenarios(Measure.ROUND_TRIP));
-      Grid middle =
-          new Grid(List.of(), List.of(), List.of(10_000L), List.of("20x100"), List.of(16));
-      for (Measure measure : Measure.values()) {
-        // The ITCH day is much like the bursts, and its warm-up would take a minute more.
-        if (measure.isUncheckedByDefault()
-            && !measure.needsNewerThanFirstRelease()
-            && measure != Measure.ITCH_TIMING) {
-          all.addAll(middle.scenarios(measure));
-        }
+      Grid shapes =
+          new Grid(List.of(), List.of(), List.of(), List.of("20x100", "200x50"), List.of());
+      all.addAll(Grid.ofRates("1:1", "32 64 256 4k").scenarios(Measure.RATE));
+      for (Measure measure :
+          List.of(
+              Measure.IN_FLIGHT,
+              Measure.ROUND_TRIP,
+              Measure.BURSTS,
+              Measure.CALL_PIPELINE,
+              Measure.LEASED,
+              Measure.JOURNAL_APPEND,
+              Measure.JOURNAL_REPLAY)) {
+        all.addAll(shapes.scenarios(measure));
       }
+      all.removeIf(
+          one -> one.measure().isOfJournal() && (one.onDisk() || !one.size().equals(Size.SMALL)));
+      all.replaceAll(one -> one.withBoundsChecks(false));
       return all;
     }
     all.addAll(Grid.ofRates("1:1", "32 256 4k 1m itch").scenarios(Measure.RATE));
@@ -47,6 +52,20 @@ enum Plan {
       all.add(new Scenario(measure, Topology.PAIR, Size.SMALL, 0, false));
     }
     return all;
+  }
+
+  /** Tells whether the plan has time for a lane. The quick one leaves out the slower peers. */
+  boolean includes(Lane lane, Scenario scenario) {
+    if (this == FULL) {
+      return true;
+    }
+    return switch (scenario.measure()) {
+      case CALL_PIPELINE -> matchesAny(lane, "ringpipe-service", "aeron-*");
+      case JOURNAL_APPEND, JOURNAL_REPLAY -> !matchesAny(lane, "*-retaining");
+      default ->
+          lane.routine(scenario)
+              && matchesAny(lane, "ringpipe-*", "agrona-*-one*", "aeron-exclusive/*");
+    };
   }
 
   /** The lanes that match the patterns or, without any, those that are routine in the scenario. */

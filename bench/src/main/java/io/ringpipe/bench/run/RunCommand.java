@@ -1,5 +1,6 @@
 package io.ringpipe.bench.run;
 
+import io.ringpipe.bench.lane.Lane;
 import io.ringpipe.bench.lane.Lanes;
 import io.ringpipe.bench.report.Markdown;
 import io.ringpipe.bench.report.Outcome;
@@ -121,14 +122,20 @@ public final class RunCommand implements Callable<Integer> {
       description = "Agrona's bounds checks, in every scenario; on,off for both.")
   private List<Switch> boundsChecks = new ArrayList<>();
 
-  @Option(names = "--rounds", paramLabel = "N", description = "Default: 5.")
-  private int rounds = 5;
+  @Option(names = "--rounds", paramLabel = "N", description = "Default: 24.")
+  private int rounds = 24;
 
-  @Option(names = "--duration", paramLabel = "MS", description = "Of a turn. Default: 60.")
-  private int durationMs = 60;
+  @Option(
+      names = "--pairs",
+      paramLabel = "N",
+      description = "Sets of JVMs that take each lane's turns in rotation. Default: 2.")
+  private int pairs = 2;
 
-  @Option(names = "--warm-up", paramLabel = "MS", description = "At the least. Default: 200.")
-  private int warmUpMs = 200;
+  @Option(names = "--duration", paramLabel = "MS", description = "Of a turn. Default: 20.")
+  private int durationMs = 20;
+
+  @Option(names = "--warm-up", paramLabel = "MS", description = "At the least. Default: 1200.")
+  private int warmUpMs = 1200;
 
   @Option(names = "--cutoff", paramLabel = "MS", description = "Of a jam. Default: 1000.")
   private int cutoffMs = 1000;
@@ -157,6 +164,11 @@ public final class RunCommand implements Callable<Integer> {
 
   @Option(names = "--one-jvm", description = "Run each lane's ends as threads of one JVM.")
   private boolean oneJvm;
+
+  @Option(
+      names = "--mixed",
+      description = "Have each JVM first use several kinds of channel, with several handlers.")
+  private boolean mixed;
 
   @Option(names = "--out", paramLabel = "FOLDER", description = "Default: bench/target/results.")
   private Path out = Path.of(System.getProperty("bench.results", "results"));
@@ -228,9 +240,7 @@ public final class RunCommand implements Callable<Integer> {
         try (Runner runner = new Runner(workspace, jdk, settings, progress::step)) {
           for (Scenario scenario : scenarios) {
             progress.begin(scenario.title() + ", JDK " + jdk.version());
-            int builds = scenario.measure().needsNewerThanFirstRelease() ? 0 : otherBuilds.size();
-            Outcome outcome =
-                runner.run(scenario, Lanes.withOtherBuilds(Plan.lanes(scenario, lanes), builds));
+            Outcome outcome = runner.run(scenario, lanesOf(scenario));
             outcomes.add(outcome);
             progress.step("");
             System.out.println(Markdown.table(outcome));
@@ -245,8 +255,21 @@ public final class RunCommand implements Callable<Integer> {
         flags,
         durationMs,
         oneJvm,
+        mixed,
         scenarios.stream().anyMatch(Scenario::onDisk) ? Files.getFileStore(disk).type() : null,
         outcomes);
+  }
+
+  private List<Lane> lanesOf(Scenario scenario) {
+    List<Lane> chosen =
+        Plan.lanes(scenario, lanes).stream()
+            .filter(lane -> !followsPlan() || !lanes.isEmpty() || plan.includes(lane, scenario))
+            .toList();
+    return Lanes.withOtherBuilds(chosen, otherBuilds.size());
+  }
+
+  private boolean followsPlan() {
+    return measures.isEmpty() && sizes.isEmpty() && topologies.isEmpty();
   }
 
   private void requireDisk() throws IOException {
@@ -284,6 +307,7 @@ public final class RunCommand implements Callable<Integer> {
     }
     return new Settings(
         rounds,
+        pairs,
         Duration.ofMillis(durationMs),
         Duration.ofMillis(warmUpMs),
         Duration.ofMillis(cutoffMs),
@@ -291,6 +315,7 @@ public final class RunCommand implements Callable<Integer> {
         jvmFlags,
         Size.parseBytes(capacity),
         oneJvm,
+        mixed,
         itchFile,
         otherBuilds);
   }
@@ -303,7 +328,7 @@ public final class RunCommand implements Callable<Integer> {
     }
     Grid grid = new Grid(topologies, sizes, paces, bursts, inFlight);
     List<Scenario> chosen = new ArrayList<>();
-    if (measures.isEmpty() && sizes.isEmpty() && topologies.isEmpty()) {
+    if (followsPlan()) {
       chosen.addAll(plan.scenarios());
     } else {
       for (String pattern : measures.isEmpty() ? List.of("rate") : measures) {

@@ -32,18 +32,19 @@ public final class Runner implements AutoCloseable {
   private static final long FLOOR_NS = TimeUnit.MILLISECONDS.toNanos(2);
   private static final long WARM_UP_TURN_NS = TimeUnit.MILLISECONDS.toNanos(40);
   private static final int MAX_KILLS = 3;
-  private static final int IDLE_STRETCH = 50;
+  private static final int MAX_LONG_TURNS = 8;
+  private static final int IDLE_STRETCH = 150;
 
   /** Gives a turn of gRPC the thousands of calls that a 99th percentile needs. */
-  private static final int SLOW_CALL_STRETCH = 5;
+  private static final int SLOW_CALL_STRETCH = 15;
 
   /** Lets a new journal get past its first, short files. */
-  private static final int APPEND_STRETCH = 3;
+  private static final int APPEND_STRETCH = 9;
 
   /** Makes the default turn as long as a file lasts, so that each has a roll. */
-  private static final int ROLL_STRETCH = 25;
+  private static final int ROLL_STRETCH = 75;
 
-  private static final int LONG_RUN_STRETCH = 100;
+  private static final int LONG_RUN_STRETCH = 300;
 
   /** Takes a warm-up through several rolls. */
   private static final long ROLLING_WARM_UP_PER_SECOND = 1_000_000;
@@ -54,7 +55,7 @@ public final class Runner implements AutoCloseable {
   /** Slower arrivals would leave the code that sleeps and wakes uncompiled. */
   private static final long SLOWEST_WARM_UP_PER_SECOND = 10_000;
 
-  private final Map<Setup, Crew> crews = new HashMap<>();
+  private final Map<CrewKey, Crew> crews = new HashMap<>();
   private final Workspace workspace;
   private final Jdk jdk;
   private final Settings settings;
@@ -96,14 +97,16 @@ public final class Runner implements AutoCloseable {
     dismissAllBut(entries.stream().map(entry -> entry.trial.setup()).toList());
 
     Measure measure = scenario.measure();
-    int rounds =
-        measure == Measure.IDLE || measure == Measure.JOURNAL_LONG_RUN
-            ? 1
-            : Math.min(settings.rounds(), measure == Measure.KILL ? MAX_KILLS : Integer.MAX_VALUE);
-    for (Entry entry : entries) {
-      progress.accept("warming up " + entry.trial.label());
-      attempt(entry, () -> warmUp(scenario, entry.trial));
+    int rounds = roundsOf(measure);
+    int copies = Math.min((rounds + 1) / 2, measure == Measure.KILL ? 1 : settings.crews());
+    for (int copy = 0; copy < copies; copy++) {
+      for (Entry entry : entries) {
+        CrewKey key = new CrewKey(entry.trial.setup(), copy);
+        progress.accept("warming up " + entry.trial.label());
+        attempt(entry, key, () -> warmUp(scenario, entry.trial, key));
+      }
     }
+
     List<Long> floors = new ArrayList<>();
     List<Entry> order = new ArrayList<>(entries);
     for (int round = 1; round <= rounds && !entries.isEmpty(); round++) {
@@ -111,7 +114,9 @@ public final class Runner implements AutoCloseable {
       long before = measureFloor();
       floors.add(before);
       for (Entry entry : order) {
-        attempt(entry, () -> takeTurn(scenario, entry));
+        // Each crew gets a turn in both orders of the lanes.
+        CrewKey key = new CrewKey(entry.trial.setup(), (round - 1) / 2 % copies);
+        attempt(entry, key, () -> takeTurn(scenario, entry, key));
         long after = measureFloor();
         // These do not depend on where the CPUs are.
         if (measure != Measure.IDLE
@@ -141,13 +146,25 @@ public final class Runner implements AutoCloseable {
     }
   }
 
-  private void warmUp(Scenario scenario, Trial trial) throws IOException, InterruptedException {
+  private int roundsOf(Measure measure) {
+    int most =
+        switch (measure) {
+          case IDLE, JOURNAL_LONG_RUN -> 1;
+          case KILL -> MAX_KILLS;
+          case CALL_WAITING, CALL_THREADS, JOURNAL_LATENCY, TRICKLE, VIRTUAL -> MAX_LONG_TURNS;
+          default -> Integer.MAX_VALUE;
+        };
+    return Math.min(most, settings.rounds());
+  }
+
+  private void warmUp(Scenario scenario, Trial trial, CrewKey key)
+      throws IOException, InterruptedException {
     Measure measure = scenario.measure();
     if (measure == Measure.KILL) {
       return;
     }
-    long least = leastWarmUpNs(measure, trial);
-    Crew crew = crew(trial.setup());
+    long least = leastWarmUpNs(measure, trial, key);
+    Crew crew = crew(key);
     if (measure.readsHistory()) {
       crew.all(Order.FILL, 0, trial.amount());
     }
@@ -164,16 +181,13 @@ public final class Runner implements AutoCloseable {
       boolean quiet = Turns.sum(tallies, Tally::compilingMs) <= toleratedMs * tallies.size();
       quietTurns = quiet ? quietTurns + 1 : 0;
       elapsed = System.nanoTime() - start;
-    } while (elapsed < least || (quietTurns < quietTurnsWanted && elapsed < 7 * least));
+    } while (elapsed < least || (quietTurns < quietTurnsWanted && elapsed < 3 * least));
   }
 
-  private long leastWarmUpNs(Measure measure, Trial trial) {
+  private long leastWarmUpNs(Measure measure, Trial trial, CrewKey key) {
     long usual = measure == Measure.IDLE ? 0 : settings.warmUp().toNanos();
-    if (crews.containsKey(trial.setup())) {
-      // It is warm from a like scenario.
-      return Math.max(usual / 2, measure.calls() ? usual * trial.lane().warmUpFactor() / 4 : 0);
-    }
-    return usual * Math.max(measure.followsSchedule() ? 3 : 1, trial.lane().warmUpFactor());
+    // A crew that is there already is warm from a like scenario.
+    return usual * trial.lane().warmUpFactor() / (crews.containsKey(key) ? 4 : 1);
   }
 
   private static Scenario fastEnough(Scenario paced) {
@@ -192,12 +206,13 @@ public final class Runner implements AutoCloseable {
     }
   }
 
-  private void takeTurn(Scenario scenario, Entry entry) throws IOException, InterruptedException {
+  private void takeTurn(Scenario scenario, Entry entry, CrewKey key)
+      throws IOException, InterruptedException {
     Measure measure = scenario.measure();
     Setup setup = entry.trial.setup();
     if (measure == Measure.KILL) {
-      Map<Metric, Double> figures = Turns.kill(crew(setup), settings.cutoff().toNanos());
-      discard(setup);
+      Map<Metric, Double> figures = Turns.kill(crew(key), settings.cutoff().toNanos());
+      discard(key);
       if (figures.isEmpty()) {
         entry.end(Row.Status.JAMMED, "cut off after " + settings.cutoff().toMillis() + " ms");
       } else {
@@ -218,15 +233,15 @@ public final class Runner implements AutoCloseable {
         };
     long durationNs = stretch * settings.duration().toNanos();
     if (measure == Measure.JOURNAL_LONG_RUN) {
-      entry.rounds.add(Turns.longRun(crew(setup), entry.trial, durationNs));
+      entry.rounds.add(Turns.longRun(crew(key), entry.trial, durationNs));
       return;
     }
     if (measure.trickles()) {
       durationNs =
           Math.max(durationNs, TimeUnit.SECONDS.toNanos(FEWEST_ARRIVALS) / scenario.perSecond());
     }
-    schedule(crew(setup), scenario, durationNs);
-    List<Tally> tallies = Turns.take(crew(setup), measure, entry.trial, durationNs);
+    schedule(crew(key), scenario, durationNs);
+    List<Tally> tallies = Turns.take(crew(key), measure, entry.trial, durationNs);
     entry.rounds.add(Turns.figures(measure, setup.topology(), tallies));
   }
 
@@ -242,39 +257,39 @@ public final class Runner implements AutoCloseable {
   }
 
   /** A lane's failure ends its own measurements only. */
-  private void attempt(Entry entry, Step step) throws InterruptedException {
+  private void attempt(Entry entry, CrewKey key, Step step) throws InterruptedException {
     if (entry.status != Row.Status.MEASURED) {
       return;
     }
     try {
       step.run();
     } catch (IOException | VerificationException failure) {
-      discard(entry.trial.setup());
+      discard(key);
       workspace.checkOpen();
       entry.end(Row.Status.FAILED, String.valueOf(failure.getMessage()));
     }
   }
 
-  private Crew crew(Setup setup) throws IOException, InterruptedException {
-    Crew crew = crews.get(setup);
+  private Crew crew(CrewKey key) throws IOException, InterruptedException {
+    Crew crew = crews.get(key);
     if (crew == null) {
-      crew = new Crew(workspace, setup);
-      crews.put(setup, crew);
+      crew = new Crew(workspace, key.setup());
+      crews.put(key, crew);
       crew.start(jdk, settings);
     }
     return crew;
   }
 
-  private void discard(Setup setup) {
-    Crew crew = crews.remove(setup);
+  private void discard(CrewKey key) {
+    Crew crew = crews.remove(key);
     if (crew != null) {
       crew.close();
     }
   }
 
   private void dismissAllBut(List<Setup> wanted) throws IOException, InterruptedException {
-    for (Map.Entry<Setup, Crew> crew : Map.copyOf(crews).entrySet()) {
-      if (!wanted.contains(crew.getKey())) {
+    for (Map.Entry<CrewKey, Crew> crew : Map.copyOf(crews).entrySet()) {
+      if (!wanted.contains(crew.getKey().setup())) {
         if (!settings.extraFlags().isEmpty()) {
           crew.getValue().dismiss();
         }
@@ -282,6 +297,9 @@ public final class Runner implements AutoCloseable {
       }
     }
   }
+
+  /** Names one of the crews that have the same setup. */
+  private record CrewKey(Setup setup, int copy) {}
 
   private interface Step {
     void run() throws IOException, InterruptedException;
@@ -325,7 +343,13 @@ public final class Runner implements AutoCloseable {
           && !trial.control()
           && !other.lane().ours()
           && !other.control()
-          && other.lane().families().containsAll(trial.lane().families());
+          && (other.lane().families().containsAll(trial.lane().families())
+              || (isLosslessPair(trial) && isLosslessPair(other)));
+    }
+
+    /** With one sender and one receiver, any lossless channel can stand in for any other. */
+    private static boolean isLosslessPair(Trial trial) {
+      return trial.setup().topology().isPair() && !trial.lane().lossy();
     }
   }
 }

@@ -92,11 +92,6 @@ public enum Measure {
     return compareTo(JOURNAL_REPLAY) >= 0 && compareTo(JOURNAL_SEEK_TIME) <= 0;
   }
 
-  /** Whether it needs services, shared senders, leases or journals, which Ringpipe 1.0 lacks. */
-  public boolean needsNewerThanFirstRelease() {
-    return calls() || this == SHARED_SENDER || this == LEASED || isOfJournal();
-  }
-
   /** Whether Ringpipe is compared with itself at another scale. */
   public boolean scales() {
     return this == BACKLOG || this == CAPACITY || this == SEATS;

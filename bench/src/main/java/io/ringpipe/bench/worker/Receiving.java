@@ -173,7 +173,7 @@ final class Receiving {
     for (int i = 0; i < POLLS_PER_CALL; i++) {
       if (inlet.poll(POLL_LIMIT) == 0) {
         backoff.idle();
-        if (backoff.yielding()) {
+        if (backoff.yielding() || inlet.waitsBriefly()) {
           return;
         }
       }

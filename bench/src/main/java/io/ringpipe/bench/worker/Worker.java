@@ -6,6 +6,7 @@ import io.ringpipe.bench.lane.CallLane;
 import io.ringpipe.bench.lane.Lane;
 import io.ringpipe.bench.lane.Lanes;
 import io.ringpipe.bench.lane.Link;
+import io.ringpipe.bench.lane.MixedUse;
 import io.ringpipe.bench.lane.Store;
 import io.ringpipe.bench.message.Source;
 import io.ringpipe.bench.message.Verifier;
@@ -103,7 +104,10 @@ final class Worker {
     }
   }
 
-  private void open() throws IOException {
+  private void open() throws IOException, InterruptedException {
+    if (Boolean.getBoolean(MixedUse.PROPERTY)) {
+      MixedUse.run(lane, folder);
+    }
     if (setup.use() == Use.HISTORY) {
       history = new History((Store) lane, files, setup.size(), meter);
     } else if (makesBlockingCalls()) {

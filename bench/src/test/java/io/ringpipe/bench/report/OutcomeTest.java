@@ -26,7 +26,7 @@ class OutcomeTest {
             row("a", Metric.RATE, 50, 5, 10),
             row("b", Metric.RATE, 20, 10, 60),
             row("no rival", Metric.RATE, 500, 500, 500));
-    assertEquals(new Spread(2, 1.5, 3), outcome.toBestPeer(ours, Metric.RATE).orElseThrow());
+    assertEquals(spread(2, 3, 1.5), outcome.toBestPeer(ours, Metric.RATE).orElseThrow());
   }
 
   @Test
@@ -38,8 +38,8 @@ class OutcomeTest {
             ours,
             row("a", Metric.P50, 300, 800, 900),
             row("b", Metric.P50, 400, 900, 200));
-    assertEquals(new Spread(0.75, 0.5, 1), outcome.toBestPeer(ours, Metric.P50).orElseThrow());
-    assertEquals(new Spread(1.5, 1.2, 2), outcome.toFloor(ours, Metric.P50).orElseThrow());
+    assertEquals(spread(0.5, 0.75, 1), outcome.toBestPeer(ours, Metric.P50).orElseThrow());
+    assertEquals(spread(1.5, 1.2, 2), outcome.toFloor(ours, Metric.P50).orElseThrow());
 
     List<String> targets = Markdown.targets(List.of(outcome)).lines().toList();
     assertTrue(targets.stream().anyMatch(line -> line.matches(".*best peer.*0\\.75.*\\| met .*")));
@@ -62,8 +62,7 @@ class OutcomeTest {
     for (Outcome part : outcome(Measure.RATE, ours, rival).byPlacement()) {
       ratios.put(part.placement(), part.toBestPeer(part.rows().get(0), Metric.RATE).orElseThrow());
     }
-    assertEquals(
-        Map.of(Placement.NEAR, new Spread(2, 2, 2), Placement.FAR, new Spread(5, 5, 5)), ratios);
+    assertEquals(Map.of(Placement.NEAR, spread(2), Placement.FAR, spread(5)), ratios);
   }
 
   @Test
@@ -99,7 +98,31 @@ class OutcomeTest {
 
   @Test
   void theMedianOfAnEvenNumberIsTheMeanOfTheMiddleTwo() {
-    assertEquals(new Spread(3, 1, 9), Spread.of(9, 2, 1, 4).orElseThrow());
+    assertEquals(new Spread(1, 1.75, 3, 5.25, 9), spread(9, 2, 1, 4));
+  }
+
+  @Test
+  void aSpreadShowsItsQuartiles() {
+    assertEquals("300 (200 to 400)", spread(100, 200, 300, 400, 9000).toString());
+  }
+
+  @Test
+  void theControlIsMissedIfALaneAndItsTwinDifferEitherWay() {
+    Map.of(104.0, "met", 96.0, "met", 107.0, "MISSED", 93.0, "MISSED")
+        .forEach(
+            (rate, verdict) -> {
+              Outcome outcome =
+                  outcome(
+                      Measure.RATE,
+                      row(Target.PIPE, Metric.RATE, rate),
+                      row(Target.PIPE + "/twin", Metric.RATE, 100));
+              String targets = Markdown.targets(List.of(outcome));
+              assertTrue(targets.matches("(?s).*control:[^\\n]*\\| " + verdict + " .*"), targets);
+            });
+  }
+
+  private static Spread spread(double... values) {
+    return Spread.of(values).orElseThrow();
   }
 
   private static Outcome outcome(Measure measure, Row... rows) {

@@ -42,6 +42,26 @@ class RunTest {
   }
 
   @Test
+  void blockingCallsAreMeasuredOnSeveralPairsOfJvmsThatUsedOtherKindsFirst() throws Exception {
+    assertEquals(
+        0,
+        run(
+            "--lanes=ringpipe-ring/blocking",
+            "--measures=in-flight",
+            "--in-flight=4",
+            "--mixed",
+            "--rounds=4",
+            "--duration=5"));
+
+    Report report =
+        new Gson().fromJson(Files.readString(out.resolve("results.json")), Report.class);
+    Row row = report.outcomes().get(0).rows().get(0);
+    assertTrue(report.mixed());
+    assertEquals(4, row.rounds().size());
+    assertTrue(row.spread(Metric.RATE).orElseThrow().min() > 0);
+  }
+
+  @Test
   void everyShapeOfTrafficYieldsItsFigureAndBothFloors() throws Exception {
     assertEquals(
         0,

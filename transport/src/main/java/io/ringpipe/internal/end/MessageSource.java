@@ -1,6 +1,7 @@
 package io.ringpipe.internal.end;
 
 import io.ringpipe.MessageHandler;
+import io.ringpipe.internal.wait.ReadPacer;
 
 /**
  * A kind's steps for receiving, which a {@link PollLoop} calls in this order:
@@ -12,7 +13,7 @@ import io.ringpipe.MessageHandler;
  * endPoll, however the poll went
  * </pre>
  */
-public interface MessageSource extends Supervised {
+public interface MessageSource extends Supervised, ReadPacer.Backlog {
   /** Tells whether {@link #handleNext} may have something to do. It changes nothing. */
   boolean isReady();
 
@@ -41,19 +42,6 @@ public interface MessageSource extends Supervised {
     pass();
     consume();
     return true;
-  }
-
-  /**
-   * Runs a plain poll, which stops early if the end is closed. Each ordered access to the file
-   * makes the compiler load all fields again, so a kind may save nanoseconds by joining the steps
-   * here.
-   */
-  default int deliver(MessageHandler handler, int limit, Lifecycle lifecycle) {
-    int count = 0;
-    while (count < limit && !lifecycle.isClosed() && deliverNext(handler, limit - count)) {
-      count++;
-    }
-    return count;
   }
 
   /** Ends a poll, however it went. */

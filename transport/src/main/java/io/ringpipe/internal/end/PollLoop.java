@@ -15,7 +15,11 @@ import java.util.function.BooleanSupplier;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
-/** Every way to receive, on top of a kind's {@link MessageSource}. A receiving end has one. */
+/**
+ * The part of receiving that all kinds share: empty polls, waiting, and polls that go through a
+ * {@link MessageSource}'s steps one by one. A receiving end has one, and runs its usual poll
+ * itself.
+ */
 public final class PollLoop {
   private final MessageSource source;
   private final Lifecycle lifecycle;
@@ -39,7 +43,7 @@ public final class PollLoop {
     doorbell = Doorbell.forData(signals);
     detector = new FailureDetector(segment, source);
     waiter = detector.newWaiter(doorbell);
-    pacer = new ReadPacer(signals, segment.clock(), segment.shape().capacity());
+    pacer = new ReadPacer(signals, segment.clock(), source);
   }
 
   public Lifecycle lifecycle() {
@@ -75,7 +79,7 @@ public final class PollLoop {
     if (!detector.checkIfDue()) {
       return false;
     }
-    // No branch on this: one that was never taken would throw the compiled poll away when it is.
+    // Return directly: a rare branch here would deoptimise the compiled poll.
     return source.isReady();
   }
 
@@ -95,18 +99,28 @@ public final class PollLoop {
     source.reportBrokenStream();
   }
 
-  int poll(MessageSource source, MessageHandler handler, int limit) {
-    return requireLimit(limit) && hasWork(source) ? deliver(source, handler, limit) : 0;
+  /** Finishes an end's own poll that found no message, or whose limit is not positive. */
+  public int foundNothing(MessageHandler handler, int limit) {
+    if (!requireLimit(limit)) {
+      return 0;
+    }
+    lifecycle.requireOpen();
+    pacer.foundNothing();
+    return detector.checkIfDue() ? pollBySteps(handler, limit) : 0;
   }
 
-  private int deliver(MessageSource source, MessageHandler handler, int limit) {
+  /** Runs a whole poll through the source's steps, which cover every case. */
+  public int pollBySteps(MessageHandler handler, int limit) {
+    if (!requireLimit(limit) || !hasWork()) {
+      return 0;
+    }
     beginPoll();
     try {
-      int count = source.deliver(handler, limit, lifecycle);
-      pacer.received(count);
-      if (count < limit) {
-        pacer.caughtUp();
+      int count = 0;
+      while (count < limit && !lifecycle.isClosed() && source.deliverNext(handler, limit - count)) {
+        count++;
       }
+      pacer.received(count, limit);
       return count;
     } finally {
       finishPoll(source);
@@ -135,7 +149,7 @@ public final class PollLoop {
           break;
         }
       }
-      pacer.received(count);
+      pacer.received(count, count);
       return count;
     } finally {
       asker.handler = null;
@@ -152,14 +166,16 @@ public final class PollLoop {
     }
   }
 
-  private void beginPoll() {
+  /** Keeps the seat and the mapping for the handlers, until {@link #finishPoll}. */
+  public void beginPoll() {
     lifecycle.enter();
     if (ThreadCheck.ENABLED) {
       threadCheck.enter();
     }
   }
 
-  private void finishPoll(MessageSource source) {
+  /** Ends a poll, however it went. */
+  public void finishPoll(MessageSource source) {
     try {
       source.endPoll();
     } finally {
@@ -182,14 +198,15 @@ public final class PollLoop {
     return limit > 0;
   }
 
-  int receive(MessageHandler handler, int limit, long timeoutNanos) throws InterruptedException {
+  int receive(ReceivingEnd end, MessageHandler handler, int limit, long timeoutNanos)
+      throws InterruptedException {
     Settings.requireRange("limit", limit, 1, Integer.MAX_VALUE);
     waiter.begin(timeoutNanos);
     do {
       // Twice, because a poll that stops at a broken-stream mark may have messages behind it.
-      for (int polls = 0; polls < 2 && hasWork(); polls++) {
-        int count = deliver(source, handler, limit);
-        if (count > 0 || source.isWaitOver()) {
+      for (int polls = 0; polls < 2 && hasWork(end); polls++) {
+        int count = end.poll(handler, limit);
+        if (count > 0 || end.isWaitOver()) {
           return count;
         }
       }
@@ -199,8 +216,8 @@ public final class PollLoop {
     return 0;
   }
 
-  byte @Nullable [] receiveCopy(long timeoutNanos) throws InterruptedException {
-    receive(copier, 1, timeoutNanos);
+  byte @Nullable [] receiveCopy(ReceivingEnd end, long timeoutNanos) throws InterruptedException {
+    receive(end, copier, 1, timeoutNanos);
     byte[] copy = copier.copy;
     copier.copy = null;
     return copy;

@@ -18,7 +18,7 @@ public interface ReceivingEnd extends Receiver, OpenEnd, MessageSource {
 
   @Override
   default int poll(MessageHandler handler, int limit) {
-    return pollLoop().poll(this, handler, limit);
+    return pollLoop().pollBySteps(handler, limit);
   }
 
   @Override
@@ -33,23 +33,23 @@ public interface ReceivingEnd extends Receiver, OpenEnd, MessageSource {
 
   @Override
   default int receive(MessageHandler handler, int limit) throws InterruptedException {
-    return pollLoop().receive(handler, limit, Waiter.FOREVER);
+    return pollLoop().receive(this, handler, limit, Waiter.FOREVER);
   }
 
   @Override
   default int receive(MessageHandler handler, int limit, long timeout, TimeUnit unit)
       throws InterruptedException {
-    return pollLoop().receive(handler, limit, unit.toNanos(timeout));
+    return pollLoop().receive(this, handler, limit, unit.toNanos(timeout));
   }
 
   @Override
   default byte @Nullable [] receive() throws InterruptedException {
-    return pollLoop().receiveCopy(Waiter.FOREVER);
+    return pollLoop().receiveCopy(this, Waiter.FOREVER);
   }
 
   @Override
   default byte @Nullable [] receive(long timeout, TimeUnit unit) throws InterruptedException {
-    return pollLoop().receiveCopy(unit.toNanos(timeout));
+    return pollLoop().receiveCopy(this, unit.toNanos(timeout));
   }
 
   @Override

@@ -11,12 +11,7 @@ import io.ringpipe.internal.os.Os;
 import io.ringpipe.internal.seat.Segment;
 import io.ringpipe.internal.wait.Doorbell;
 import io.ringpipe.internal.wait.Waiter;
-import java.lang.ref.Reference;
-import java.nio.ByteBuffer;
 import java.nio.file.Path;
-import java.util.Objects;
-import org.agrona.BufferUtil;
-import org.agrona.DirectBuffer;
 import org.agrona.MutableDirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.jspecify.annotations.Nullable;
@@ -169,11 +164,16 @@ public final class SendPath {
   }
 
   private int reserve(MessageSink sink, int length) {
+    requireLegal(length);
+    int offset = sink.reserve(length);
+    return offset == FULL && detector.checkIfDue() ? sink.reserve(length) : offset;
+  }
+
+  /** Throws if a message is longer than the channel takes. */
+  public void requireLegal(int length) {
     if (length > maxMessageSize) {
       throw tooLarge(length);
     }
-    int offset = sink.reserve(length);
-    return offset == FULL && detector.checkIfDue() ? sink.reserve(length) : offset;
   }
 
   private MessageTooLargeException tooLarge(int length) {
@@ -200,51 +200,16 @@ public final class SendPath {
     }
   }
 
-  /** The end passes itself as the sink, which spares the compiled code a second type check. */
-  private boolean trySend(MessageSink sink, byte @Nullable [] array, long source, int length) {
-    beginStores();
-    try {
-      int offset = reserve(sink, length);
-      if (offset == FULL) {
-        return false;
-      }
-      memory.copyIn(offset, array, source, length);
-      sink.publish(type, length);
-      requireStoresLanded();
-      return true;
-    } finally {
-      endStores();
+  /** Sends a copy through the sink's steps. Call it between beginStores and endStores. */
+  public boolean trySendBySteps(byte @Nullable [] array, long source, int length) {
+    int offset = reserve(length);
+    if (offset == FULL) {
+      return false;
     }
-  }
-
-  boolean trySend(MessageSink sink, DirectBuffer buffer, int offset, int length) {
-    Objects.checkFromIndexSize(offset, length, buffer.capacity());
-    try {
-      return trySend(sink, buffer.byteArray(), buffer.addressOffset() + offset, length);
-    } finally {
-      Reference.reachabilityFence(buffer);
-    }
-  }
-
-  boolean trySend(MessageSink sink, byte[] message) {
-    return trySend(sink, message, BufferUtil.ARRAY_BASE_OFFSET, message.length);
-  }
-
-  boolean trySend(MessageSink sink, ByteBuffer message) {
-    int position = message.position();
-    int length = message.remaining();
-    boolean sent =
-        message.isDirect()
-            ? trySend(sink, (byte[]) null, BufferUtil.address(message) + position, length)
-            : trySend(
-                sink,
-                BufferUtil.array(message),
-                BufferUtil.ARRAY_BASE_OFFSET + BufferUtil.arrayOffset(message) + position,
-                length);
-    if (sent) {
-      message.position(position + length);
-    }
-    return sent;
+    memory.copyIn(offset, array, source, length);
+    sink.publish(type, length);
+    requireStoresLanded();
+    return true;
   }
 
   @Nullable Claim tryClaim(MessageSink sink, int length) {

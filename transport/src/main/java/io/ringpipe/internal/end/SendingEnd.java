@@ -5,9 +5,11 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import io.ringpipe.Claim;
 import io.ringpipe.Sender;
 import io.ringpipe.internal.wait.Waiter;
+import java.lang.ref.Reference;
 import java.nio.ByteBuffer;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
+import org.agrona.BufferUtil;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -27,17 +29,34 @@ public interface SendingEnd extends Sender, OpenEnd, MessageSink {
 
   @Override
   default boolean trySend(DirectBuffer buffer, int offset, int length) {
-    return sendPath().trySend(this, buffer, offset, length);
+    Objects.checkFromIndexSize(offset, length, buffer.capacity());
+    try {
+      return trySend(buffer.byteArray(), buffer.addressOffset() + offset, length);
+    } finally {
+      Reference.reachabilityFence(buffer);
+    }
   }
 
   @Override
   default boolean trySend(byte[] message) {
-    return sendPath().trySend(this, message);
+    return trySend(message, BufferUtil.ARRAY_BASE_OFFSET, message.length);
   }
 
   @Override
   default boolean trySend(ByteBuffer message) {
-    return sendPath().trySend(this, message);
+    int position = message.position();
+    int length = message.remaining();
+    boolean sent =
+        message.isDirect()
+            ? trySend((byte[]) null, BufferUtil.address(message) + position, length)
+            : trySend(
+                BufferUtil.array(message),
+                BufferUtil.ARRAY_BASE_OFFSET + BufferUtil.arrayOffset(message) + position,
+                length);
+    if (sent) {
+      message.position(position + length);
+    }
+    return sent;
   }
 
   @Override

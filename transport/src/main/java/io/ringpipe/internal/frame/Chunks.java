@@ -48,6 +48,10 @@ public final class Chunks {
     return (int) (shape.capacity() / payloadBytesPerChunk(shape));
   }
 
+  int maxMessageSize() {
+    return maxMessageSize;
+  }
+
   public int count() {
     return count;
   }

@@ -3,11 +3,16 @@ package io.ringpipe.internal.frame;
 import io.ringpipe.internal.memory.Memory;
 import io.ringpipe.internal.wait.Doorbell;
 import io.ringpipe.internal.wait.SpreadHint;
+import org.jspecify.annotations.Nullable;
 
 /** The sender's place in the frames of a pipe or broadcast, where it adds the next one. */
 public final class FrameAppender {
+  /** A sender of short messages gets this many bytes of cache lines at once. A power of two. */
+  private static final int FETCH_LENGTH = 512;
+
   private final Memory memory;
   private final Chunks chunks;
+  private final int maxMessageSize;
 
   private long chunkNumber;
   private int chunkOffset;
@@ -25,6 +30,7 @@ public final class FrameAppender {
       Memory memory, Chunks chunks, long chunkNumber, int chunkOffset, FrameWalk end) {
     this.memory = memory;
     this.chunks = chunks;
+    maxMessageSize = chunks.maxMessageSize();
     messages = end.messages();
     moveTo(chunkNumber, chunkOffset, end.offset());
   }
@@ -67,13 +73,40 @@ public final class FrameAppender {
     return Chunks.hasRoomForMark(offset, limit);
   }
 
+  /** Copies and commits a message, unless it is too long for the chunk or the channel. */
+  public boolean tryAppend(int type, byte @Nullable [] array, long source, int length) {
+    if (length > limit - offset || length > maxMessageSize) {
+      return false;
+    }
+    memory.copyIn(offset + Frame.HEADER_LENGTH, array, source, length);
+    commit(type, length);
+    return true;
+  }
+
   /** Makes the message whose payload is in place visible, and wakes the receivers. */
   public void commit(int type, int length) {
     Memory memory = this.memory;
     int start = offset;
+    long header = passMessage(type, length, true);
     // Release "frame": pairs with the acquire of each header in FrameCursor.peek and FrameWalk.
-    memory.putLongRelease(start, passMessage(type, length, true));
+    memory.putLongRelease(start, header);
     Doorbell.ringForData(memory);
+    if ((start ^ offset) >= FETCH_LENGTH && (header & Frame.SPREAD) == 0 && length < FETCH_LENGTH) {
+      fetchAhead();
+    }
+  }
+
+  /**
+   * Gets the next cache lines for writing, side by side. Otherwise each message's stores would wait
+   * for a line that the receiver has read, one transfer after another.
+   */
+  private void fetchAhead() {
+    int first = (offset & -Memory.CACHE_LINE) + Memory.CACHE_LINE;
+    if (first + FETCH_LENGTH <= limit) {
+      for (int step = 0; step < FETCH_LENGTH; step += Memory.CACHE_LINE) {
+        memory.fetchForWriting(first + step);
+      }
+    }
   }
 
   /** Moves beyond a message and returns its header, which the caller has yet to store. */

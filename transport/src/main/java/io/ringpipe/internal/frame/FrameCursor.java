@@ -3,14 +3,15 @@ package io.ringpipe.internal.frame;
 import io.ringpipe.RingpipeException;
 import io.ringpipe.internal.memory.Memory;
 import io.ringpipe.internal.seat.Segment;
-import io.ringpipe.internal.wait.ReadPacer;
+import java.util.function.LongToIntFunction;
 
 /** A receiver's place in the frames of a pipe or broadcast. It stores nothing that peers read. */
 public final class FrameCursor {
   private final Segment segment;
   private final Memory memory;
   private final Chunks chunks;
-  private final int longestUsual;
+  private final int maxMessageSize;
+  private final LongToIntFunction chunkOffsets;
 
   private long chunkNumber;
   private long tag;
@@ -25,11 +26,13 @@ public final class FrameCursor {
   /** The header of the message that was accepted last. */
   private long header;
 
-  public FrameCursor(Segment segment, Chunks chunks) {
+  /** The function tells where the chunk with a given number starts. */
+  public FrameCursor(Segment segment, Chunks chunks, LongToIntFunction chunkOffsets) {
+    this.chunkOffsets = chunkOffsets;
     this.segment = segment;
     this.chunks = chunks;
     memory = segment.memory();
-    longestUsual = Math.min(segment.shape().maxMessageSize(), ReadPacer.LONGEST_UNTIMED_MESSAGE);
+    maxMessageSize = chunks.maxMessageSize();
   }
 
   /** Moves to a frame of a chunk. Both offsets count from the start of the file. */
@@ -82,16 +85,41 @@ public final class FrameCursor {
   }
 
   /**
-   * Acts as {@link #accept} if a word from {@link #peek} is the header of a usual message: not very
-   * long, and with no more parts to follow. For any other word it does nothing, and returns false.
+   * Acts as {@link #accept} if a word from {@link #peek} is the header of a message with no more
+   * parts to follow. For any other word it does nothing, and returns false.
    */
-  public boolean acceptUsual(long word) {
+  public boolean tryAcceptLastPart(long word) {
     int length = Frame.length(word);
-    if (!Frame.isLastPart(word, tag) || length > longestUsual || length > limit - offset) {
+    if (!Frame.isLastPart(word, tag) || length > maxMessageSize || length > limit - offset) {
       return false;
     }
     header = word;
     return true;
+  }
+
+  /** Counts the messages from here on, up to {@code most}. It stops at a stream mark. */
+  public int countWaiting(int most) {
+    long number = chunkNumber;
+    int end = limit;
+    int count = 0;
+    for (int at = offset; count < most; ) {
+      // Acquire "frame": pairs with the sender's release of the header.
+      long word = memory.getLongAcquire(at);
+      long chunkTag = Frame.tagOf(number);
+      if (word == (chunkTag | Frame.LINK) && number - chunkNumber < most) {
+        int start = chunkOffsets.applyAsInt(++number);
+        at = start + Chunks.FRAMES_OFFSET;
+        end = chunks.limit(start);
+      } else if (Frame.bears(word, chunkTag)
+          && !Frame.isControl(word)
+          && chunks.fits(word, at, end)) {
+        at = Frame.next(at, word);
+        count++;
+      } else {
+        break;
+      }
+    }
+    return count;
   }
 
   /** Makes the message with this committed header the current one, or throws if it is none. */
@@ -138,16 +166,14 @@ public final class FrameCursor {
   }
 
   /**
-   * In a stream, takes the current frame's cache lines out of the sender's cache, which makes their
-   * reuse cheaper. Only for an end that holds the chunk.
+   * Takes the current frame's cache lines out of the sender's cache, which makes their reuse
+   * cheaper. Only for an end that holds the chunk.
    */
-  public void evictFromSender(ReadPacer pacer) {
-    if (length() > Memory.CACHE_LINE - Frame.HEADER_LENGTH) {
-      if (pacer.shouldEvict(length())) {
-        memory.evictRangeFromOthers(offset, Frame.HEADER_LENGTH + length());
-      }
-    } else if (pacer.isStreaming()) {
-      memory.evictFromOthers(offset, header);
+  public void evictFromSender() {
+    memory.evictFromOthers(offset, header);
+    int beyondFirstLine = Frame.HEADER_LENGTH + length() - Memory.CACHE_LINE;
+    if (beyondFirstLine > 0) {
+      memory.evictRangeFromOthers(offset + Memory.CACHE_LINE, beyondFirstLine);
     }
   }
 

@@ -104,8 +104,9 @@ public class Memory {
    * it, prefetch nothing, and wait at each line in turn for the right to write.
    */
   public void evictFromOthers(int offset, long value) {
-    // Opaque, or the compiler could drop a store that changes nothing.
-    UnsafeApi.putLongOpaque(null, address(offset, Long.BYTES), value);
+    // Release "stored back": pairs with each acquire of the word. Whoever reads this store in place
+    // of the sender's must still see the payload.
+    UnsafeApi.putLongRelease(null, address(offset, Long.BYTES), value);
     Reference.reachabilityFence(this);
   }
 
@@ -119,7 +120,7 @@ public class Memory {
   }
 
   /** Stores 0 to a byte that is always 0, since Java has no instruction to prefetch for writing. */
-  public final void fetchForWriting(int offset) {
+  public void fetchForWriting(int offset) {
     UnsafeApi.putByteOpaque(null, address(offset, 1), (byte) 0);
     Reference.reachabilityFence(this);
   }
@@ -131,7 +132,13 @@ public class Memory {
 
   /** Copies into the file from an array, or from an address if the array is null. */
   public void copyIn(int offset, byte @Nullable [] array, long source, int length) {
-    copy(array, source, null, address(offset, length), length);
+    long target = address(offset, length);
+    if (array == null) {
+      // With a constant null the compiler knows that these accesses are off the heap.
+      copy(null, source, null, target, length);
+    } else {
+      copy(array, source, null, target, length);
+    }
     Reference.reachabilityFence(this);
   }
 

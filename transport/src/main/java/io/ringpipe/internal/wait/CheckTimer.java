@@ -16,6 +16,7 @@ public final class CheckTimer {
   private long lastCheck;
   private long lastClockRead;
   private int callsToSkip;
+  private boolean spinning;
 
   public CheckTimer(NanoClock clock) {
     this.clock = clock;
@@ -30,7 +31,8 @@ public final class CheckTimer {
       return false;
     }
     long now = clock.nanoTime();
-    callsToSkip = now - lastClockRead < SPINNING_NANOS ? CALLS_PER_CLOCK_READ - 1 : 0;
+    spinning = now - lastClockRead < SPINNING_NANOS;
+    callsToSkip = spinning ? CALLS_PER_CLOCK_READ - 1 : 0;
     lastClockRead = now;
     return isDueAt(now);
   }
@@ -44,6 +46,16 @@ public final class CheckTimer {
     return true;
   }
 
+  /** Tells whether the last calls of {@link #isDue} came within microseconds of each other. */
+  public boolean isSpinning() {
+    return spinning;
+  }
+
+  /** Returns the time that {@link #isDue} read last. */
+  public long lastClockRead() {
+    return lastClockRead;
+  }
+
   /** Returns when a check was last due. */
   public long lastCheck() {
     return lastCheck;
@@ -52,6 +64,7 @@ public final class CheckTimer {
   /** Says that the caller has slept, so its calls are no guide to the time. */
   public void readClockNextTime() {
     callsToSkip = 0;
+    spinning = false;
   }
 
   /** Makes the next call due. */
