@@ -121,7 +121,7 @@ final class Call {
   }
 
   boolean isAnswered() {
-    // Acquire "reply": pairs with the release in PendingReply.publish.
+    // Acquire "reply": pairs with the release in ReplyWriter.publish.
     return ClaimWord.isFor(
         ClaimWord.closed(number), memory.getLongAcquire(replyLine + Slot.ANSWERED));
   }

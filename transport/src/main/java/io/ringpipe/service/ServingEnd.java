@@ -30,6 +30,7 @@ final class ServingEnd implements Server, PolledEnd {
   private final RequestSource source;
   private final PollLoop loop;
   private final Lifecycle lifecycle;
+  private final ReplyWriter replies;
   private final Waiter waiter;
 
   /** For each lane, the ticket of the last call that this server answered inside its handler. */
@@ -54,6 +55,7 @@ final class ServingEnd implements Server, PolledEnd {
     source = new RequestSource(scanner);
     loop = new PollLoop(segment, source);
     lifecycle = loop.lifecycle();
+    replies = new ReplyWriter(lifecycle, layout);
     waiter = Waiters.on(segment, loop.doorbell(), loop.detector(), SPINS_PER_CLOCK_READ);
   }
 
@@ -109,7 +111,7 @@ final class ServingEnd implements Server, PolledEnd {
 
   private void handleClaimed(RequestHandler handler) {
     // A new object for each call: one that was used again could send a stray reply to another.
-    PendingReply reply = new PendingReply(lifecycle, layout, lane, slot, claim);
+    PendingReply reply = new PendingReply(replies, lane, slot, claim);
     try {
       handler.onRequest(request.buffer(), 0, length, reply);
     } catch (RuntimeException | Error e) {

@@ -14,7 +14,7 @@ import java.util.Set;
  * workers open at once, in no order. List a new lane in {@link Lanes}.
  */
 public abstract class Lane {
-  private final String name;
+  private String name;
   private final boolean claims;
   private final Set<Family> families;
 
@@ -26,6 +26,12 @@ public abstract class Lane {
 
   public final String name() {
     return name;
+  }
+
+  /** Marks this lane as one that runs on another build of Ringpipe, counted from 1. */
+  final Lane onBuild(int build) {
+    name = name.replaceFirst("^[^/]*", "$0@" + build);
+    return this;
   }
 
   /** Whether messages are written in place, by {@link Source#writeTo}, rather than copied. */

@@ -58,10 +58,9 @@ public final class Lanes {
     List<Lane> all = new ArrayList<>();
     for (Lane lane : lanes) {
       all.add(lane);
-      for (int build = 1;
-          build <= builds && lane instanceof RingpipeLane ours && !ours.isTwin();
-          build++) {
-        all.add(ours.fromBuild(build));
+      boolean compared = lane.ours() && !lane.name().endsWith(TWIN);
+      for (int build = 1; compared && build <= builds; build++) {
+        all.add(named(lane.name()).onBuild(build));
       }
     }
     return all;
@@ -75,7 +74,7 @@ public final class Lanes {
 
   public static Lane named(String name) {
     if (buildOf(name) != 0) {
-      return ((RingpipeLane) named(BUILD.matcher(name).replaceFirst(""))).fromBuild(buildOf(name));
+      return named(BUILD.matcher(name).replaceFirst("")).onBuild(buildOf(name));
     }
     if (name.equals(FLOOR)) {
       return new FloorLane();

@@ -75,12 +75,8 @@ final class RingpipeLane extends Lane {
     return new RingpipeLane(Form.PIPE, Calls.TRY_SEND_AND_POLL, Lanes.TWIN);
   }
 
-  boolean isTwin() {
+  private boolean isTwin() {
     return name().endsWith(Lanes.TWIN);
-  }
-
-  RingpipeLane fromBuild(int build) {
-    return new RingpipeLane(form, calls, "@" + build);
   }
 
   @Override

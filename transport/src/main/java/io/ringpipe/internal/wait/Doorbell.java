@@ -50,7 +50,8 @@ public final class Doorbell {
     ring(memory, Header.SPACE_DOORBELL_OFFSET);
   }
 
-  private static boolean ring(Memory memory, int offset) {
+  /** Does likewise with the doorbell at any offset. */
+  public static boolean ring(Memory memory, int offset) {
     int word = memory.getIntAcquire(offset);
     if ((word & ASLEEP) == 0) {
       return false;
