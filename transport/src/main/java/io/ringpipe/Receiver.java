@@ -11,7 +11,10 @@ import org.jspecify.annotations.Nullable;
  * calls also return, empty-handed, at an end-of-stream mark. A time-out of zero or less tries once.
  */
 public interface Receiver extends End {
-  /** Hands up to {@code limit} messages to the handler and returns their number. Never blocks. */
+  /**
+   * Hands up to {@code limit} messages to the handler and returns their number. Never blocks. More
+   * may be waiting even if that number is below the limit.
+   */
   int poll(MessageHandler handler, int limit);
 
   /** Like {@link #poll}, but the handler decides. Returns the number consumed or deferred. */

@@ -136,7 +136,7 @@ final class LosslessSubscriber implements SubscribingEnd {
   public void pass() {
     // Other subscribers may yet need the lines.
     if (alone && pacer.storesBack()) {
-      cursor.evictFromSender();
+      cursor.evictFromSender(pacer);
     }
     subscription.pass();
   }

@@ -26,8 +26,6 @@ final class DataFile {
   private static final int INDEX_OFFSET = 16;
   private static final int CREATED_OFFSET = 24;
 
-  static final int READ_AHEAD_LENGTH = 4096;
-
   private static final int UNMAPPING_STEP = 512 << 10;
 
   final Path path;
@@ -94,17 +92,6 @@ final class DataFile {
     if (end > unmappedUpTo) {
       shared.unmapPages(unmappedUpTo, end - unmappedUpTo);
       unmappedUpTo = end;
-    }
-  }
-
-  /**
-   * Loads the cache lines of the page after this offset side by side, if appenders have left them
-   * behind. A walk finds each record from the last, and would wait for one line after another.
-   */
-  void readAhead(int offset) {
-    int first = (offset & -READ_AHEAD_LENGTH) + READ_AHEAD_LENGTH;
-    if (checkpoints.isWritten(first / checkpoints.blockLength + 1)) {
-      memory.fetchForReading(first, Math.min(READ_AHEAD_LENGTH, limit - first));
     }
   }
 

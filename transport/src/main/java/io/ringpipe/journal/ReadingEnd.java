@@ -181,7 +181,6 @@ final class ReadingEnd implements JournalReader, ReceivingEnd {
       saveHanded(next);
       handler.onMessage(
           memory.buffer(), offset + Records.PAYLOAD_OFFSET, Records.length(lengthAndType));
-      int start = offset;
       offset += Records.room(found);
       next++;
       at.offset = offset;
@@ -190,9 +189,6 @@ final class ReadingEnd implements JournalReader, ReceivingEnd {
       expected = next;
       hasReceived = true;
       consume();
-      if ((start ^ offset) >= DataFile.READ_AHEAD_LENGTH) {
-        file.readAhead(offset);
-      }
     }
     return count;
   }

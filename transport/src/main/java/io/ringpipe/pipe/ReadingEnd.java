@@ -22,7 +22,8 @@ import java.util.function.BooleanSupplier;
  * consumed, after it. The second moves only between batches, so a batch that this reader does not
  * finish stays in the pipe, whole.
  *
- * <p>{@link PollLoop} calls the steps below in their order. {@link ReaderRecovery} finds where to
+ * <p>{@link #deliverUsual} is the whole protocol for a plain message. The steps below it take every
+ * other case, in the order that {@link PollLoop} calls them. {@link ReaderRecovery} finds where to
  * resume, and {@link ReaderMarks} keeps track of streams.
  */
 final class ReadingEnd implements PipeReader, ReceivingEnd, Relayable {
@@ -115,7 +116,7 @@ final class ReadingEnd implements PipeReader, ReceivingEnd, Relayable {
       recordInFlight(memory, cursor.position());
       handle(handler, memory, cursor.payloadOffset(), Frame.length(word));
       if (pacer.storesBack()) {
-        cursor.evictFromSender();
+        cursor.evictFromSender(pacer);
       }
       cursor.passMessage();
       passed++;
@@ -219,7 +220,7 @@ final class ReadingEnd implements PipeReader, ReceivingEnd, Relayable {
   @Override
   public void pass() {
     if (pacer.storesBack()) {
-      cursor.evictFromSender();
+      cursor.evictFromSender(pacer);
     }
     cursor.passMessage();
     passed++;

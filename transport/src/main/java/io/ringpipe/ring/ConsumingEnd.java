@@ -104,8 +104,7 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
     }
     pollLoop.beginPoll();
     try {
-      // A caller that spins will be back at once, so its first message waits for no look further
-      // on.
+      // A caller that spins will be back at once, so its first message need not wait for a scan.
       boolean alone = pacer.hasWaited() && timer.isSpinning() && !pacer.isStreaming();
       int slots = betweenRuns ? taker.takeNew(alone ? 1 : limit) : 0;
       int count = slots > 0 ? deliverRun(handler, taker.head() - slots, slots) : 0;
@@ -176,7 +175,7 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
       if (storesBack) {
         memory.evictFromOthers(slot + Slot.DETAILS_OFFSET, word);
         if (Slot.length(word) > Slot.INLINE_LENGTH) {
-          memory.evictRangeFromOthers(payload, Slot.length(word));
+          pacer.storeBack(payload, Slot.length(word));
         }
       }
       if (++done == slots) {

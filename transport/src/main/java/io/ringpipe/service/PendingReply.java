@@ -19,7 +19,7 @@ final class PendingReply implements Reply {
   private final long claim;
 
   /** Only tells a second answer from a late one. Both are refused without it. */
-  private boolean used;
+  boolean used;
 
   PendingReply(ReplyWriter writer, int lane, int slot, long claim) {
     this.writer = writer;
@@ -47,38 +47,21 @@ final class PendingReply implements Reply {
     if (length > writer.layout.maxMessageSize) {
       throw writer.layout.tooLarge(writer.path(), "reply", length);
     }
-    return answer(array, source, length, 0);
+    use();
+    return writer.write(lane, slot, claim, array, source, length);
   }
 
   @Override
   public boolean fail(String reason) {
     byte[] text = reason.getBytes(UTF_8);
-    return answer(
-        text,
-        BufferUtil.ARRAY_BASE_OFFSET,
-        Math.min(text.length, writer.layout.annexLength),
-        Slot.FAILED);
+    use();
+    return writer.fail(lane, slot, claim, text);
   }
 
-  boolean isUsed() {
-    return used;
-  }
-
-  /** Passes a handler's failure to the caller, or returns false if it is too late for that. */
-  boolean failUnlessAnswered(Throwable failure) {
+  private void use() {
     if (used) {
-      return false;
-    }
-    fail(failure.toString());
-    return true;
-  }
-
-  private boolean answer(byte @Nullable [] array, long source, int length, long flags) {
-    if (used) {
-      throw new IllegalStateException(
-          "This call to " + writer.path() + " was answered already, and takes only one reply.");
+      throw writer.answeredAlready();
     }
     used = true;
-    return writer.write(lane, slot, claim, array, source, flags | length);
   }
 }

@@ -7,7 +7,7 @@ import io.ringpipe.internal.memory.Memory;
  * would wait for the line of the reply before it, one transfer after another. It claims nothing.
  */
 final class Prefetcher {
-  private static final int CALLS_FETCHED_AHEAD = 8;
+  private static final int CALLS_FETCHED_AHEAD = 4;
 
   private final Memory memory;
   private final ServiceLayout layout;

@@ -7,6 +7,7 @@ import io.ringpipe.internal.memory.Memory;
 import io.ringpipe.internal.os.Os;
 import io.ringpipe.internal.wait.Doorbell;
 import java.nio.file.Path;
+import org.agrona.BufferUtil;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,6 +29,17 @@ final class ReplyWriter {
 
   Path path() {
     return server.segment().path();
+  }
+
+  IllegalStateException answeredAlready() {
+    return new IllegalStateException(
+        "This call to " + path() + " was answered already, and takes only one reply.");
+  }
+
+  /** Acts as {@link #write} with the reason for a failure, which is cut to fit. */
+  boolean fail(int lane, int slot, long claim, byte[] reason) {
+    long outcome = Slot.FAILED | Math.min(reason.length, layout.annexLength);
+    return write(lane, slot, claim, reason, BufferUtil.ARRAY_BASE_OFFSET, outcome);
   }
 
   /** Answers a claimed call, or returns false if its caller has given up. */

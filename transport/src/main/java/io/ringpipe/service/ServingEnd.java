@@ -1,5 +1,6 @@
 package io.ringpipe.service;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.ringpipe.internal.end.Lifecycle;
@@ -114,21 +115,33 @@ final class ServingEnd implements Server, PolledEnd {
     PendingReply reply = new PendingReply(replies, lane, slot, claim);
     try {
       handler.onRequest(request.buffer(), 0, length, reply);
-    } catch (RuntimeException | Error e) {
-      if (!reply.failUnlessAnswered(e) || e instanceof Error) {
-        throw e;
-      }
-    } catch (Exception e) {
-      if (e instanceof InterruptedException) {
-        Thread.currentThread().interrupt();
-      }
-      if (!reply.failUnlessAnswered(e)) {
-        throw new IllegalStateException(
-            "A handler of " + path() + " threw after its call was answered: " + e, e);
-      }
+    } catch (Exception | Error e) {
+      // Only its field is touched here: a call on the reply that is not inlined would allocate it.
+      boolean answered = reply.used;
+      reply.used = true;
+      handlerThrew(e, answered);
     }
-    if (reply.isUsed()) {
+    if (reply.used) {
       noteAnswered();
+    }
+  }
+
+  /** Passes a handler's failure to the caller, or throws it if it is too late for that. */
+  private void handlerThrew(Throwable failure, boolean answered) {
+    if (failure instanceof InterruptedException) {
+      Thread.currentThread().interrupt();
+    }
+    if (!answered) {
+      replies.fail(lane, slot, claim, failure.toString().getBytes(UTF_8));
+    }
+    if (failure instanceof Error error) {
+      throw error;
+    }
+    if (answered) {
+      throw failure instanceof RuntimeException unchecked
+          ? unchecked
+          : new IllegalStateException(
+              "A handler of " + path() + " threw after its call was answered: " + failure, failure);
     }
   }
 

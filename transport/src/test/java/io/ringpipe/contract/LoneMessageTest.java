@@ -24,7 +24,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 class LoneMessageTest extends Contract {
   private void openAndTrickle(Variant variant) {
     open(variant);
-    for (int i = 0; i < 40; i++) {
+    for (int i = 0; i < 400; i++) {
       send(sender, i, i + 1);
       assertEquals(1, receiver.poll(IGNORE, 1));
       assertEquals(0, receiver.poll(IGNORE, 1));

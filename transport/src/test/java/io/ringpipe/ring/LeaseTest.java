@@ -190,14 +190,21 @@ class LeaseTest {
   }
 
   @Test
-  void aJobCostsOneReadOfTheClock() {
+  void aSlowJobCostsOneReadOfTheClockAndQuickJobsShareOne() {
+    // The first job also has to find a lease.
+    assertEquals(SLOTS + 1, clockReadsForAFullRing(10_000));
+    assertEquals(3, clockReadsForAFullRing(1));
+  }
+
+  private long clockReadsForAFullRing(long nanosPerRead) {
     long[] reads = {0};
-    Environment counting = new Environment(() -> ++reads[0], Environment.SYSTEM.memory());
+    Environment counting =
+        new Environment(() -> ++reads[0] * nanosPerRead, Environment.SYSTEM.memory());
     RingConsumer consumer = sandbox.keep(Environments.in(counting, ring).consumer());
     send(0, SLOTS);
     long before = reads[0];
     assertEquals(SLOTS, consumer.poll((buffer, offset, length) -> {}, SLOTS));
-    assertEquals(SLOTS, reads[0] - before);
+    return reads[0] - before;
   }
 
   private static void meet(CyclicBarrier barrier) {

@@ -115,6 +115,13 @@ final class SteppedMemory extends Memory {
   }
 
   @Override
+  public void fetchForWriting(int offset) {
+    beforeStore();
+    super.fetchForWriting(offset);
+    after(Kind.STORE, offset, 0);
+  }
+
+  @Override
   public void fullFence() {
     beforeStore();
     super.fullFence();

@@ -8,6 +8,7 @@ import io.ringpipe.End;
 import io.ringpipe.Receiver;
 import io.ringpipe.RingpipeException;
 import io.ringpipe.Sender;
+import io.ringpipe.internal.end.ReceivingEnd;
 import io.ringpipe.internal.frame.Frame;
 import io.ringpipe.pipe.PipeWriter;
 import java.io.BufferedReader;
@@ -82,7 +83,9 @@ public final class Puppet {
         return Letter.of(receiver.receive()).toString();
       }
       // hang SEQUENCE: consumes until that message, says "ok" from its handler and awaits a line.
-      case "hang" -> hangAt(Long.parseLong(words[1]));
+      case "hang" -> hangAt(Long.parseLong(words[1]), false);
+      // The same, but it says "streaming" if the receiver is in that mode.
+      case "stream" -> hangAt(Long.parseLong(words[1]), true);
       case "close" -> Stream.<End>of(sender, receiver).filter(Objects::nonNull).forEach(End::close);
       case "halt" -> Runtime.getRuntime().halt(0);
       default -> throw new IllegalArgumentException(words[0]);
@@ -90,14 +93,18 @@ public final class Puppet {
     return "ok";
   }
 
-  private void hangAt(long sequence) throws InterruptedException {
+  public static boolean isStreaming(Receiver receiver) {
+    return ((ReceivingEnd) receiver).pollLoop().pacer().isStreaming();
+  }
+
+  private void hangAt(long sequence, boolean tellsMode) throws InterruptedException {
     AtomicBoolean reached = new AtomicBoolean();
     while (!reached.get()) {
       receiver.receive(
           (buffer, offset, length) -> {
             if (Letter.of(buffer, offset, length).sequence() == sequence) {
               reached.set(true);
-              System.out.println("ok");
+              System.out.println(tellsMode && isStreaming(receiver) ? "streaming" : "ok");
               try {
                 in.readLine();
               } catch (IOException e) {

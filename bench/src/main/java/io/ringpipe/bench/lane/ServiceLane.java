@@ -32,6 +32,12 @@ final class ServiceLane extends CallLane {
     return true;
   }
 
+  /** Where the compiler allocates each Reply, the heap's first lap is spent in page faults. */
+  @Override
+  public int warmUpFactor() {
+    return 3;
+  }
+
   @Override
   public Optional<String> obstacle(Scenario scenario) {
     return new Obstacles(scenario).when(!scenario.measure().calls(), "it only makes calls").first();

@@ -11,7 +11,9 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A CAS waits for the thread's earlier stores to reach the other core, which costs several times
  * what a send does. So a thread that takes the lock many times in a row gets a bias, and then needs
- * only plain stores. The next other thread revokes the bias, and pays for the fence of both.
+ * only plain stores. The next other thread revokes the bias, and pays for the fence of both. That
+ * rests on what {@link AsymmetricFence} assumes of HotSpot: that it keeps the opaque store of the
+ * hold before the volatile load of the bias.
  */
 public final class BiasedLock {
   private static final int STREAK_FOR_BIAS = 1024;
@@ -40,6 +42,7 @@ public final class BiasedLock {
     }
   }
 
+  private final Runnable heavyFence;
   private final Hold common = new Hold(null);
   private volatile Hold bias = common;
 
@@ -49,6 +52,11 @@ public final class BiasedLock {
   private int streak;
 
   public BiasedLock() {
+    this(AsymmetricFence::heavy);
+  }
+
+  BiasedLock(Runnable heavyFence) {
+    this.heavyFence = heavyFence;
     AsymmetricFence.prepare();
   }
 
@@ -109,9 +117,18 @@ public final class BiasedLock {
   /** The thread that had the bias may still be inside, even if an earlier call revoked it. */
   @SuppressWarnings("ReferenceEquality")
   private void revokeBias() {
-    if (bias != common) {
-      bias = common;
-      AsymmetricFence.heavy();
+    Hold revoked = bias;
+    if (revoked == common) {
+      return;
+    }
+    bias = common;
+    try {
+      heavyFence.run();
+    } catch (RuntimeException | Error e) {
+      // With no fence the bias is not surely gone, so the next thread must revoke it again.
+      bias = revoked;
+      unlock(common);
+      throw e;
     }
   }
 

@@ -9,6 +9,9 @@ import java.lang.invoke.VarHandle;
 /**
  * Puts an end's teardown off while a call that needs the file is running. The call and the close
  * each set a flag, fence, and read the other's, so at least one of them sees both and tears down.
+ *
+ * <p>The call's side of that fence is free, and rests on what {@link AsymmetricFence} assumes of
+ * HotSpot: that it keeps the opaque store of the busy mark before the volatile load of the flag.
  */
 public final class Lifecycle {
   private static final long IDLE = 0;

@@ -4,7 +4,8 @@ import io.ringpipe.MessageHandler;
 import io.ringpipe.internal.wait.ReadPacer;
 
 /**
- * A kind's steps for receiving, which a {@link PollLoop} calls in this order:
+ * A kind's steps for receiving, which cover every case. An end's own poll joins them for the usual
+ * message. Otherwise they are called in this order:
  *
  * <pre>
  * isReady, then for each message: handleNext, then pass and consume

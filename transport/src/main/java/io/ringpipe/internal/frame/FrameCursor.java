@@ -3,6 +3,7 @@ package io.ringpipe.internal.frame;
 import io.ringpipe.RingpipeException;
 import io.ringpipe.internal.memory.Memory;
 import io.ringpipe.internal.seat.Segment;
+import io.ringpipe.internal.wait.ReadPacer;
 import java.util.function.LongToIntFunction;
 
 /** A receiver's place in the frames of a pipe or broadcast. It stores nothing that peers read. */
@@ -169,11 +170,11 @@ public final class FrameCursor {
    * Takes the current frame's cache lines out of the sender's cache, which makes their reuse
    * cheaper. Only for an end that holds the chunk.
    */
-  public void evictFromSender() {
+  public void evictFromSender(ReadPacer pacer) {
     memory.evictFromOthers(offset, header);
     int beyondFirstLine = Frame.HEADER_LENGTH + length() - Memory.CACHE_LINE;
     if (beyondFirstLine > 0) {
-      memory.evictRangeFromOthers(offset + Memory.CACHE_LINE, beyondFirstLine);
+      pacer.storeBack(offset + Memory.CACHE_LINE, beyondFirstLine);
     }
   }
 

@@ -125,15 +125,6 @@ public class Memory {
     Reference.reachabilityFence(this);
   }
 
-  /** Loads a byte from each cache line of a range, since Java has no instruction to prefetch. */
-  public void fetchForReading(int offset, int length) {
-    long first = address(offset, length);
-    for (int step = 0; step < length; step += CACHE_LINE) {
-      UnsafeApi.getByteOpaque(null, first + step);
-    }
-    Reference.reachabilityFence(this);
-  }
-
   /** Orders every access before it with every access after it. */
   public void fullFence() {
     VarHandle.fullFence();

@@ -7,6 +7,12 @@ import java.lang.invoke.VarHandle;
  * A full fence between two threads of this JVM, of which one comes by often and the other rarely.
  * With Linux's membarrier the rare one pays for both: the kernel makes a fence in each running
  * thread of the process, so the frequent one has only to keep its accesses in program order.
+ *
+ * <p>The Java memory model does not promise that order for an opaque or release store and a later
+ * volatile load of another variable. HotSpot keeps it: its interpreter and both compilers emit such
+ * accesses as they stand, and move no other access across them. The CPU may still let the load pass
+ * the store, which is what the kernel's fence makes up for. On another JVM, use the portable back
+ * end, where both sides make a full fence. {@code FenceStress} races both users of this class.
  */
 public final class AsymmetricFence {
   private static final int PRIVATE_EXPEDITED = 1 << 3;

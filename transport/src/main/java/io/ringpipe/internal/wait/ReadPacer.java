@@ -10,7 +10,7 @@ import org.agrona.concurrent.NanoClock;
  * ahead. A sender that waits for replies, or sends at a leisurely pace, does not get far. If it
  * fills 64 cache lines, the receiver stores back the lines that it reads. If it sends 320 messages,
  * the receiver also streams: it holds off whenever it has caught up, until the sender falls short
- * three times in a row. And while most messages come alone, it asks for a cache line for each.
+ * three times in a row. While most messages come alone, it asks for a cache line for each.
  */
 public final class ReadPacer {
   /** More requests than this are seldom in flight. */
@@ -23,6 +23,8 @@ public final class ReadPacer {
   private static final int SHORTFALLS_THAT_END_A_STREAM = 3;
   private static final int MESSAGES_PER_REVIEW = 64;
   private static final int TOP_LONE_SCORE = 4;
+  private static final int LONGEST_UNTIMED_MESSAGE = 8 << 10;
+  private static final int FASTEST_BYTES_PER_NANO = 128;
 
   /** The messages that wait for a receiver. */
   public interface Backlog {
@@ -39,6 +41,7 @@ public final class ReadPacer {
   }
 
   private final Memory memory;
+  private final NanoClock clock;
   private final Backlog backlog;
   private final SpinDelay delay;
 
@@ -56,9 +59,11 @@ public final class ReadPacer {
   private long untilCount = MESSAGES_BEFORE_FIRST_COUNT;
   private long sinceCaughtUp;
   private int loneScore;
+  private long lastLongMessage;
 
   public ReadPacer(Memory memory, NanoClock clock, Backlog backlog) {
     this.memory = memory;
+    this.clock = clock;
     this.backlog = backlog;
     delay = new SpinDelay(clock);
   }
@@ -71,6 +76,19 @@ public final class ReadPacer {
   /** Tells whether to take the lines that were read out of the sender's cache. */
   public boolean storesBack() {
     return storesBack;
+  }
+
+  /** Stores back a payload's cache lines, once its handler has returned. */
+  public void storeBack(int offset, int length) {
+    if (length <= LONGEST_UNTIMED_MESSAGE) {
+      memory.evictRangeFromOthers(offset, length);
+      return;
+    }
+    // If long messages pass faster than memory can be read, most of their lines were not touched.
+    if (clock.nanoTime() - lastLongMessage >= length / FASTEST_BYTES_PER_NANO) {
+      memory.evictRangeFromOthers(offset, length);
+    }
+    lastLongMessage = clock.nanoTime();
   }
 
   /** Tells whether a look has found nothing since the last poll that found something. */

@@ -1,11 +1,14 @@
 package io.ringpipe.internal.end;
 
 import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertInstanceOf;
 import static org.junit.jupiter.api.Assertions.assertNotSame;
 import static org.junit.jupiter.api.Assertions.assertNull;
 
+import io.ringpipe.internal.os.AsymmetricFence;
 import io.ringpipe.testing.Background;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
@@ -14,7 +17,7 @@ import org.junit.jupiter.api.Timeout;
 class BiasedLockTest {
   private static final int ROUNDS = 300_000;
 
-  private final BiasedLock lock = new BiasedLock();
+  private BiasedLock lock = new BiasedLock();
   private long count;
 
   private Void increment(int times) {
@@ -42,6 +45,25 @@ class BiasedLockTest {
     assertEquals(5000, count);
     lock.unlock(biased);
     other.result();
+    assertEquals(5001, count);
+  }
+
+  @Test
+  void aFenceThatFailsLeavesTheLockFreeAndIsMadeAgain() throws Exception {
+    AtomicInteger fences = new AtomicInteger();
+    lock =
+        new BiasedLock(
+            () -> {
+              if (fences.incrementAndGet() <= 2) {
+                throw new ArithmeticException();
+              }
+              AsymmetricFence.heavy();
+            });
+    increment(5000);
+    assertInstanceOf(ArithmeticException.class, Background.start(lock::lock).failure());
+    assertInstanceOf(ArithmeticException.class, Background.start(lock::tryLock).failure());
+    Background.start(() -> increment(1)).result();
+    assertEquals(3, fences.get());
     assertEquals(5001, count);
   }
 
