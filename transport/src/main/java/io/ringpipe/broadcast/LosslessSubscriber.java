@@ -79,7 +79,7 @@ final class LosslessSubscriber implements SubscribingEnd {
     Subscription subscription = this.subscription;
     int count = 0;
     for (long word = firstHeader; cursor.tryAcceptLastPart(word); ) {
-      subscription.handle(handler, memory.buffer(), cursor.payloadOffset(), Frame.length(word));
+      subscription.handle(handler, memory.buffer(), cursor.payloadOffset(), cursor.length());
       pass();
       consumedUpTo = subscription.expected();
       if (++count == limit || lifecycle.isClosed()) {

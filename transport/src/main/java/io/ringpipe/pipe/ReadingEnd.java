@@ -114,7 +114,7 @@ final class ReadingEnd implements PipeReader, ReceivingEnd, Relayable {
     int count = 0;
     for (long word = firstHeader; cursor.tryAcceptLastPart(word); ) {
       recordInFlight(memory, cursor.position());
-      handle(handler, memory, cursor.payloadOffset(), Frame.length(word));
+      handle(handler, memory, cursor.payloadOffset(), cursor.length());
       if (pacer.storesBack()) {
         cursor.evictFromSender(pacer);
       }

@@ -8,6 +8,8 @@ import java.util.function.LongToIntFunction;
 
 /** A receiver's place in the frames of a pipe or broadcast. It stores nothing that peers read. */
 public final class FrameCursor {
+  private static final int NO_REPEATS = -1;
+
   private final Segment segment;
   private final Memory memory;
   private final Chunks chunks;
@@ -27,6 +29,9 @@ public final class FrameCursor {
   /** The header of the message that was accepted last. */
   private long header;
 
+  /** Up to this offset, a frame with that same header needs no checks. */
+  private int repeatsFitUpTo = NO_REPEATS;
+
   /** The function tells where the chunk with a given number starts. */
   public FrameCursor(Segment segment, Chunks chunks, LongToIntFunction chunkOffsets) {
     this.chunkOffsets = chunkOffsets;
@@ -42,6 +47,7 @@ public final class FrameCursor {
     tag = Frame.tagOf(number);
     limit = chunks.limit(chunkOffset);
     offset = frameOffset;
+    repeatsFitUpTo = NO_REPEATS;
     positionBias = number * chunks.length() - chunkOffset;
   }
 
@@ -90,11 +96,17 @@ public final class FrameCursor {
    * parts to follow. For any other word it does nothing, and returns false.
    */
   public boolean tryAcceptLastPart(long word) {
+    // A repeat keeps the old header. The next frame's place then depends on no load from the file,
+    // so the CPU can fetch the lines of several frames side by side.
+    if (word == header && offset <= repeatsFitUpTo) {
+      return true;
+    }
     int length = Frame.length(word);
     if (!Frame.isLastPart(word, tag) || length > maxMessageSize || length > limit - offset) {
       return false;
     }
     header = word;
+    repeatsFitUpTo = limit - length;
     return true;
   }
 
@@ -129,6 +141,7 @@ public final class FrameCursor {
       throw impossible(word);
     }
     header = word;
+    repeatsFitUpTo = NO_REPEATS;
   }
 
   /** Returns which of {@link Frame}'s stream marks a committed word is, or throws if it is none. */
