@@ -14,7 +14,8 @@
   <!-- Maven Central also asks for url, licenses, developers and scm. Those are the owner's to state. -->
 
   <modules>
-    <module>transport</module>
+    <module>transport/core</module>
+    <module>transport/cli</module>
     <module>examples</module>
     <module>bench</module>
   </modules>
@@ -256,7 +257,7 @@
               <compileSourceRoots>
                 <root>${project.basedir}/src/test/java</root>
                 <!-- Every module compiles the test support, so that no phase needs a test jar. -->
-                <root>${project.basedir}/../transport/src/test/java/io/ringpipe/testing</root>
+                <root>${maven.multiModuleProjectDirectory}/transport/core/src/test/java/io/ringpipe/testing</root>
               </compileSourceRoots>
               <compilerArgs combine.children="append">
                 <arg>${errorprone.args} -Xep:NullAway:OFF</arg>

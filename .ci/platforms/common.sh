@@ -4,8 +4,8 @@
 fail() { echo "${0##*/}: $*" >&2; exit 1; }
 
 jdk=${JAVA_HOME:+$JAVA_HOME/bin/}
-dist=$root/transport/target/ringpipe
-[[ -f $dist/lib/ringpipe.jar ]] || fail "$dist is missing. Run: mvn -pl transport package -DskipTests"
+dist=$root/transport/cli/target/ringpipe
+[[ -f $dist/lib/ringpipe.jar ]] || fail "$dist is missing. Run: mvn -pl transport/cli -am package -DskipTests"
 
 # Writes a Java home whose bin/java runs the given command.
 wrap_java() {

@@ -1,5 +1,6 @@
 package io.ringpipe.examples.docs;
 
+import io.ringpipe.internal.file.Kind;
 import java.net.URI;
 import java.util.ArrayList;
 import java.util.List;

@@ -50,7 +50,7 @@ class SnippetsTest {
 
   private static String imports() throws IOException {
     Stream<String> exported =
-        under("transport/src/main/java/io/ringpipe", 1).stream()
+        under("transport/core/src/main/java/io/ringpipe", 1).stream()
             .filter(Files::isDirectory)
             .map(folder -> folder.getFileName().toString())
             .filter(name -> !INTERNAL.contains(name))
