@@ -34,6 +34,11 @@ public abstract class CallLane extends Lane {
   public interface Caller {
     /** Returns a call that sends the source's current message and has the reply verified. */
     Call bind(Source requests, Verifier replies);
+
+    /** Sends messages in one call until the deadline, and returns when the server has them all. */
+    default void stream(Source messages, long deadline) throws Exception {
+      throw new UnsupportedOperationException("this lane has no streams");
+    }
   }
 
   /** One thread's way of calling. */

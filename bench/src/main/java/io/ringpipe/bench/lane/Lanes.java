@@ -47,8 +47,11 @@ public final class Lanes {
     lanes.add(new SocketLane(false));
     for (boolean pinned : new boolean[] {true, false}) {
       lanes.add(new ServiceLane(pinned));
-      lanes.add(new GrpcLane(true, pinned));
-      lanes.add(new GrpcLane(false, pinned));
+      lanes.add(new GrpcLane(GrpcLane.Wire.UNIX, true, pinned));
+      lanes.add(new GrpcLane(GrpcLane.Wire.TCP, true, pinned));
+      lanes.add(new GrpcLane(GrpcLane.Wire.RINGPIPE, true, pinned));
+      lanes.add(new GrpcLane(GrpcLane.Wire.UNIX, false, pinned));
+      lanes.add(new GrpcLane(GrpcLane.Wire.RINGPIPE, false, pinned));
     }
     return lanes;
   }

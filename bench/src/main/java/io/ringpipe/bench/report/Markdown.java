@@ -136,7 +136,7 @@ public final class Markdown {
     Map<String, Function<Row, Optional<String>>> columns = new LinkedHashMap<>();
     columns.put("Lane", row -> Optional.of(row.label()));
     columns.put(headline.heading(), row -> row.spread(headline).map(Spread::toString));
-    if (measure != Measure.IDLE && measure != Measure.KILL) {
+    if (measure != Measure.IDLE && measure != Measure.GRPC_IDLE && measure != Measure.KILL) {
       columns.put("to best peer", row -> outcome.toBestPeer(row, headline).map(Spread::toString));
     }
     columns.put("to baseline", row -> outcome.toBaseline(row, headline).map(Spread::toString));

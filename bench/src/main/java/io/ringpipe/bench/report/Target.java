@@ -22,6 +22,7 @@ record Target(
   static final String RING = "ringpipe-ring";
   static final String BROADCAST = "ringpipe-broadcast";
   static final String SERVICE = "ringpipe-service";
+  static final String GRPC_TRANSPORT = "ringpipe-grpc";
   static final String JOURNAL = "ringpipe-journal";
   static final String LOSSY = "ringpipe-broadcast-lossy";
 
@@ -116,7 +117,24 @@ record Target(
     all.add(new Target(SERVICE, small(Measure.CALL_PIPELINE), Metric.RATE, Against.AERON, 1));
     all.add(new Target(SERVICE, small(Measure.CALL_CLIENTS), Metric.COST, Against.BASELINE, 1.3));
     all.addAll(ofJournal());
+    all.addAll(ofGrpc());
     return all;
+  }
+
+  private static List<Target> ofGrpc() {
+    return List.of(
+        toNetty(small(Measure.GRPC_CALL), Metric.P50, 1.0 / 6),
+        toNetty(small(Measure.GRPC_POOLED), Metric.P50, 0.5),
+        toNetty(small(Measure.GRPC_THREADS), Metric.RATE, 3),
+        toNetty(small(Measure.GRPC_STREAM), Metric.RATE, 3),
+        toNetty(any(Measure.GRPC_LARGE), Metric.COST, 1.0 / 3),
+        toNetty(small(Measure.GRPC_TRICKLE), Metric.P50, 0.8),
+        toNetty(small(Measure.GRPC_TRICKLE), Metric.CPU, 1.2),
+        new Target(GRPC_TRANSPORT, any(Measure.GRPC_IDLE), Metric.IDLE_CPU, Against.NOTHING, 1));
+  }
+
+  private static Target toNetty(Predicate<Outcome> scope, Metric metric, double bound) {
+    return new Target(GRPC_TRANSPORT, scope, metric, Against.GRPC, bound);
   }
 
   private static List<Target> ofJournal() {
@@ -149,6 +167,10 @@ record Target(
 
   /** Whether a row is this target's channel with default settings, copying or claiming. */
   boolean concerns(Row row) {
+    if (channel.equals(GRPC_TRANSPORT)) {
+      // Pinned or not, as for the peer. The measure settles the executors.
+      return row.lane().equals(channel) || row.lane().startsWith(channel + "/");
+    }
     return row.lane().equals(channel) || row.lane().equals(channel + "/claim");
   }
 

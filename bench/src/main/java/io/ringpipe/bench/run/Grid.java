@@ -96,6 +96,7 @@ record Grid(
       case ITCH_TIMING -> List.of(Size.ITCH);
       case FIRST_LAP -> List.of(Size.MEDIUM);
       case SPARSE_CLAIM -> List.of(Size.HUGE);
+      case GRPC_LARGE -> List.of(Size.parse("1m"));
       default -> given;
     };
   }

@@ -44,7 +44,7 @@ enum Plan {
     all.addAll(Grid.ofRates("1:1", "32 256 4k 1m itch").scenarios(Measure.RATE));
     all.addAll(Grid.ofRates("4:1 1:4 4:4 7:7 fan2 fan4 fan8", "32").scenarios(Measure.RATE));
     for (Measure measure : Measure.values()) {
-      if (measure != Measure.RATE) {
+      if (measure != Measure.RATE && !measure.isOfGrpc()) {
         all.addAll(Grid.USUAL.scenarios(measure));
       }
     }
@@ -110,6 +110,9 @@ enum Plan {
     }
     if (lane instanceof CallLane) {
       return lane.obstacle(scenario).isEmpty();
+    }
+    if (scenario.measure().isOfGrpc()) {
+      return false;
     }
     return switch (scenario.measure()) {
       case CALL, CALL_PIPELINE -> matchesAny(lane, "ringpipe-pipe*", "aeron-*", "unix-socket");

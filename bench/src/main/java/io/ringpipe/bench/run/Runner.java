@@ -120,6 +120,7 @@ public final class Runner implements AutoCloseable {
         long after = measureFloor();
         // These do not depend on where the CPUs are.
         if (measure != Measure.IDLE
+            && measure != Measure.GRPC_IDLE
             && measure != Measure.KILL
             && measure != Measure.JOURNAL_LONG_RUN) {
           entry.noteFloors((double) before, (double) after);
@@ -149,10 +150,10 @@ public final class Runner implements AutoCloseable {
   private int roundsOf(Measure measure) {
     int most =
         switch (measure) {
-          case IDLE, JOURNAL_LONG_RUN -> 1;
+          case IDLE, GRPC_IDLE, JOURNAL_LONG_RUN -> 1;
           case KILL -> MAX_KILLS;
           case CALL_WAITING, CALL_THREADS, JOURNAL_LATENCY, TRICKLE, VIRTUAL -> MAX_LONG_TURNS;
-          default -> Integer.MAX_VALUE;
+          default -> measure.isOfGrpc() ? MAX_LONG_TURNS : Integer.MAX_VALUE;
         };
     return Math.min(most, settings.rounds());
   }
@@ -177,6 +178,10 @@ public final class Runner implements AutoCloseable {
     int quietTurns = 0;
     long elapsed;
     do {
+      if (measure == Measure.GRPC_TRICKLE) {
+        // So few calls would leave their path uncompiled.
+        Turns.take(crew, Measure.GRPC_CALL, trial, WARM_UP_TURN_NS);
+      }
       List<Tally> tallies = Turns.take(crew, measure, trial, WARM_UP_TURN_NS);
       boolean quiet = Turns.sum(tallies, Tally::compilingMs) <= toleratedMs * tallies.size();
       quietTurns = quiet ? quietTurns + 1 : 0;
@@ -185,6 +190,9 @@ public final class Runner implements AutoCloseable {
   }
 
   private long leastWarmUpNs(Measure measure, Trial trial, CrewKey key) {
+    if (measure == Measure.GRPC_IDLE) {
+      return settings.warmUp().toNanos();
+    }
     long usual = measure == Measure.IDLE ? 0 : settings.warmUp().toNanos();
     // A crew that is there already is warm from a like scenario.
     return usual * trial.lane().warmUpFactor() / (crews.containsKey(key) ? 4 : 1);
@@ -224,12 +232,12 @@ public final class Runner implements AutoCloseable {
     int crowding = settings.crowded(setup.busyEnds()) ? 2 : 1;
     int stretch =
         switch (measure) {
-          case IDLE -> IDLE_STRETCH;
+          case IDLE, GRPC_IDLE -> IDLE_STRETCH;
           case CALL_WAITING, CALL_THREADS -> SLOW_CALL_STRETCH * crowding;
           case JOURNAL_APPEND, JOURNAL_APPENDERS -> APPEND_STRETCH * crowding;
           case JOURNAL_LATENCY -> ROLL_STRETCH;
           case JOURNAL_LONG_RUN -> LONG_RUN_STRETCH;
-          default -> crowding;
+          default -> measure.isOfGrpc() ? SLOW_CALL_STRETCH * crowding : crowding;
         };
     long durationNs = stretch * settings.duration().toNanos();
     if (measure == Measure.JOURNAL_LONG_RUN) {

@@ -26,6 +26,7 @@ record Trial(
   private static final int USUAL_CAPACITY = 4 << 20;
   private static final int USUAL_SEATS = 128;
   private static final int USUAL_CLIENTS = 10;
+  private static final int IDLE_CONNECTIONS = 100;
   private static final int USUAL_HISTORY_BYTES = 32_000_000;
 
   /** The first power of two above ten times the usual, since a ring would round down. */
@@ -93,6 +94,11 @@ record Trial(
               "100 clients",
               setup.withRoom(0, 10 * USUAL_CLIENTS + 1),
               10 * USUAL_CLIENTS);
+      case GRPC_IDLE -> {
+        // The seats give it JVMs of its own, so that no other measure has its connections.
+        Setup apart = setup.withRoom(0, IDLE_CONNECTIONS);
+        yield List.of(new Trial(lane.name(), lane, apart, IDLE_CONNECTIONS, null, false));
+      }
       case JOURNAL_REPLAY ->
           List.of(new Trial(lane.name(), lane, setup, 10 * usualHistory(setup), null, false));
       case JOURNAL_OPEN, JOURNAL_SEEK, JOURNAL_SEEK_TIME -> {
@@ -126,6 +132,8 @@ record Trial(
       case SPARSE_CLAIM -> Use.SPARSE;
       case SLEEPING -> Use.SLEEP;
       case IDLE, CALL_WAITING, CALL_THREADS, CALL_CLIENTS -> Use.BLOCK;
+      case GRPC_CALL, GRPC_THREADS, GRPC_STREAM, GRPC_TRICKLE, GRPC_POOLED, GRPC_LARGE, GRPC_IDLE ->
+          Use.BLOCK;
       case SHARED_SENDER -> Use.SHARED;
       case LEASED -> Use.LEASED;
       case STOPPED -> Use.VISIT;

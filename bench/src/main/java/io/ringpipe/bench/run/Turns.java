@@ -42,7 +42,11 @@ final class Turns {
         switch (measure) {
           case ROUND_TRIP, SLEEPING -> Order.PING;
           case CALL, CALL_WAITING -> trial.lane() instanceof CallLane ? Order.CALL : Order.PING;
-          case CALL_THREADS -> Order.CALL_FROM_THREADS;
+          case CALL_THREADS, GRPC_THREADS -> Order.CALL_FROM_THREADS;
+          case GRPC_CALL, GRPC_POOLED, GRPC_LARGE -> Order.CALL;
+          case GRPC_STREAM -> Order.CALL_STREAM;
+          case GRPC_TRICKLE -> Order.CALL_SLOWLY;
+          case GRPC_IDLE -> Order.CALL_NOTHING;
           case CALL_CLIENTS -> Order.CALL_AMONG_CLIENTS;
           case IN_FLIGHT, CALL_PIPELINE -> Order.PIPELINE;
           case FIRST_LAP -> Order.LAPS;
@@ -131,7 +135,7 @@ final class Turns {
     List<Tally> working = measure == Measure.JOURNAL_APPENDERS ? senders : tallies;
     long start = senders.stream().mapToLong(Tally::startNs).min().orElseThrow();
     // A call is over when its reply arrives, however late the server notices.
-    List<Tally> timed = measure.calls() ? senders : working;
+    List<Tally> timed = measure.calls() || measure.isOfGrpc() ? senders : working;
     double wallNs = timed.stream().mapToLong(Tally::endNs).max().orElseThrow() - start;
     double sent = sum(senders, Tally::messages);
     double delivered = sum(receivers, Tally::messages);
@@ -140,8 +144,14 @@ final class Turns {
       case IDLE -> {
         return Map.of(Metric.IDLE_CPU, sum(receivers, Tally::cpuNs) / wallNs);
       }
+      case GRPC_IDLE -> {
+        return Map.of(Metric.IDLE_CPU, sum(tallies, Tally::cpuNs) / wallNs);
+      }
       case ROUND_TRIP,
           SLEEPING,
+          GRPC_CALL,
+          GRPC_POOLED,
+          GRPC_TRICKLE,
           FIRST_LAP,
           ONE_WAY,
           JOURNAL_LATENCY,
@@ -160,6 +170,8 @@ final class Turns {
       case STOPPED -> figures.put(Metric.SENT_RATE, sent * 1e9 / wallNs);
       case IN_FLIGHT,
           CALL_THREADS,
+          GRPC_THREADS,
+          GRPC_STREAM,
           CALL_PIPELINE,
           SHARED_SENDER,
           LEASED,
@@ -175,8 +187,8 @@ final class Turns {
     }
     figures.put(Metric.CORES, sum(working, Tally::cpuNs) / wallNs);
     figures.put(Metric.CPU, sum(working, Tally::cpuNs) / sent);
-    // In these two, much of the work is on threads whose allocation is not counted.
-    if (measure != Measure.CALL_WAITING && measure != Measure.CALL_THREADS) {
+    // In these, much of the work is on threads whose allocation is not counted.
+    if (measure != Measure.CALL_WAITING && measure != Measure.CALL_THREADS && !measure.isOfGrpc()) {
       figures.put(Metric.ALLOCATED, sum(working, Tally::allocatedBytes) / sent);
     }
     return figures;

@@ -26,6 +26,13 @@ public enum Measure {
   CALL_THREADS("Calls from 64 threads on one client", Metric.RATE),
   CALL_PIPELINE("Pipelined calls", Metric.RATE),
   CALL_CLIENTS("Ten times the clients", Metric.COST),
+  GRPC_CALL("A blocking gRPC call, direct executors", Metric.P50),
+  GRPC_THREADS("gRPC calls from 64 threads", Metric.RATE),
+  GRPC_STREAM("A gRPC stream", Metric.RATE),
+  GRPC_TRICKLE("1,000 gRPC calls a second", Metric.P50),
+  GRPC_POOLED("A blocking gRPC call, default executors", Metric.P50),
+  GRPC_LARGE("Large gRPC calls", Metric.COST),
+  GRPC_IDLE("CPU of 100 idle gRPC connections, both sides", Metric.IDLE_CPU),
   SHARED_SENDER("A shared sender used by one thread", Metric.RATE),
   LEASED("A leased ring with empty jobs", Metric.RATE),
   JOURNAL_APPEND("Appending with a live reader", Metric.RATE),
@@ -80,6 +87,11 @@ public enum Measure {
   /** Whether it is about calls to a service. */
   public boolean calls() {
     return compareTo(CALL) >= 0 && compareTo(CALL_CLIENTS) <= 0;
+  }
+
+  /** Whether it compares gRPC over Ringpipe with gRPC over Netty. No plan has these. */
+  public boolean isOfGrpc() {
+    return compareTo(GRPC_CALL) >= 0 && compareTo(GRPC_IDLE) <= 0;
   }
 
   /** Whether it is about messages that are kept, on a tmpfs or a disk. */

@@ -12,11 +12,18 @@ import java.util.concurrent.Callable;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
 import org.HdrHistogram.Histogram;
 
 /** A client's timed loops of blocking calls, built like those of {@link Sending}. */
 final class Calling {
   static final int THREADS = 64;
+
+  /** Each thread numbers its own requests, and so does the stream. */
+  static final int SENDERS = THREADS + 1;
+
+  private static final long SLOW_INTERVAL_NS = 1_000_000;
   private static final int CALLS_PER_CLOCK_READ = 16;
 
   private final CallLane lane;
@@ -25,12 +32,14 @@ final class Calling {
   private final List<CallLane.Caller> clients = new ArrayList<>();
   private final List<Conversation> conversations = new ArrayList<>();
   private final ExecutorService threads = Executors.newFixedThreadPool(THREADS);
+  private final Source streamed;
   private long announced;
 
   Calling(CallLane lane, Link link, Scoreboard scoreboard) throws IOException {
     this.lane = lane;
     this.link = link;
     this.scoreboard = scoreboard;
+    streamed = new Source(THREADS, link.setup().size(), false);
     clients.add(lane.client(link));
     for (int thread = 0; thread < THREADS; thread++) {
       conversations.add(new Conversation(thread, link, clients.get(0)));
@@ -57,6 +66,38 @@ final class Calling {
 
   /** Calls through one of so many clients. The others make one call, in the first warm-up turn. */
   void callAmong(long clientCount, long durationNs) throws Exception {
+    connect(clientCount);
+    conversations.get(0).callUntil(System.nanoTime() + durationNs);
+    finish();
+  }
+
+  void stayIdle(long clientCount, long durationNs) throws Exception {
+    connect(clientCount);
+    TimeUnit.NANOSECONDS.sleep(durationNs);
+    finish();
+  }
+
+  void stream(long durationNs) throws Exception {
+    clients.get(0).stream(streamed, System.nanoTime() + durationNs);
+    finish();
+  }
+
+  /** Times a call every millisecond. The thread sleeps in between, so its CPU time can count. */
+  void timeSlowly(long durationNs, Histogram latencies) throws Exception {
+    long origin = System.nanoTime();
+    for (long due = origin; due - origin < durationNs; due += SLOW_INTERVAL_NS) {
+      // A blocking call may leave a permit behind, which ends one park early.
+      while (due - System.nanoTime() > 0) {
+        LockSupport.parkNanos(due - System.nanoTime());
+      }
+      long start = System.nanoTime();
+      conversations.get(0).callOnce();
+      latencies.recordValue(System.nanoTime() - start);
+    }
+    finish();
+  }
+
+  private void connect(long clientCount) throws Exception {
     Conversation only = conversations.get(0);
     while (clients.size() < clientCount) {
       CallLane.Caller idle = lane.client(link);
@@ -64,16 +105,15 @@ final class Calling {
       idle.bind(only.requests, only.replies).make();
       only.requests.advance();
     }
-    only.callUntil(System.nanoTime() + durationNs);
-    finish();
   }
 
   long count() {
-    return conversations.stream().mapToLong(each -> each.requests.count()).sum();
+    return streamed.count() + conversations.stream().mapToLong(each -> each.requests.count()).sum();
   }
 
   long digest() {
-    return conversations.stream().mapToLong(each -> each.requests.digest()).sum();
+    return streamed.digest()
+        + conversations.stream().mapToLong(each -> each.requests.digest()).sum();
   }
 
   /** Announces the end before the last call, as the server may be blocked until it comes. */

@@ -20,6 +20,12 @@ public enum Order {
   CALL_FROM_THREADS,
   /** Make blocking calls through one of the given number of clients. */
   CALL_AMONG_CLIENTS,
+  /** Send one call's stream of messages flat out. */
+  CALL_STREAM,
+  /** Make a blocking call every millisecond, and time each. */
+  CALL_SLOWLY,
+  /** Keep the given number of clients connected, and make no call for the given time. */
+  CALL_NOTHING,
   /** Leave the forward link for a new one. */
   REOPEN,
   /** Send the given number of laps as backlogs, and time each send of the last. */

@@ -56,7 +56,7 @@ final class Worker {
     index = sends ? member : member - topology.senders();
     lane = Lanes.named(setup.lane());
     source = new Source(index, setup.size(), lane.claims());
-    int senders = makesBlockingCalls() ? Calling.THREADS : topology.senders();
+    int senders = makesBlockingCalls() ? Calling.SENDERS : topology.senders();
     verifier = new Verifier(senders, topology.sharesWork() || lane.lossy());
     scoreboard = new Scoreboard(folder);
     backoff = new Backoff(yielding || lane.needsYielding());
@@ -207,6 +207,9 @@ final class Worker {
       case CALL -> requireNonNull(calling).time(durationNs, meter.latencies());
       case CALL_FROM_THREADS -> requireNonNull(calling).callFromAllThreads(durationNs);
       case CALL_AMONG_CLIENTS -> requireNonNull(calling).callAmong(amount, durationNs);
+      case CALL_STREAM -> requireNonNull(calling).stream(durationNs);
+      case CALL_SLOWLY -> requireNonNull(calling).timeSlowly(durationNs, meter.latencies());
+      case CALL_NOTHING -> requireNonNull(calling).stayIdle(amount, durationNs);
       case TAKE_OVER -> takeOver(durationNs);
       default -> throw new IllegalArgumentException(order + " is not for a sender");
     }
@@ -224,7 +227,7 @@ final class Worker {
       case PACE -> receiveOnSchedule(requireNonNull(arrivals));
       case PIPELINE -> receiving().serve(sending());
       case PING, IDLE -> receiving().echo(sending());
-      case CALL, CALL_FROM_THREADS, CALL_AMONG_CLIENTS -> {
+      case CALL, CALL_FROM_THREADS, CALL_AMONG_CLIENTS, CALL_STREAM, CALL_SLOWLY, CALL_NOTHING -> {
         if (((CallLane) lane).servesUnpolled()) {
           TimeUnit.NANOSECONDS.sleep(durationNs); // Leaves the core to the server's own thread.
         }
