@@ -19,8 +19,9 @@ import org.jspecify.annotations.Nullable;
  * The client's side of an open connection.
  *
  * <p>A blocking call is quickest if its own thread reads the reply. So after a quick blocking call
- * that was the only one, the loop stops watching the pipe and lends it out. The loop gets it back
- * as soon as a call needs it, and at its next tick in any case, to see what the server has said.
+ * that was the only one, the loop stops watching the pipe and lends it out. It does the same with
+ * an idle connection, which then costs its sleep nothing. The loop gets the pipe back as soon as a
+ * call needs it, and reads it once a tick in any case, to see if the server is going away.
  */
 final class ClientConnection extends Connection {
   /** Longer than a sleeping server takes to wake and answer. */
@@ -165,28 +166,45 @@ final class ClientConnection extends Connection {
 
   @Override
   public void tick(long now) {
-    boolean reads;
-    boolean borrowed;
+    Reader before;
+    boolean unused;
     synchronized (outbox) {
-      borrowed = reader == Reader.NOBODY;
-      recalled = reader == Reader.CALLER;
-      reads = !recalled;
-      if (borrowed) {
+      before = reader;
+      recalled = before == Reader.CALLER;
+      if (before == Reader.NOBODY) {
         reader = Reader.LOOP;
       }
+      unused = !inUse;
       // Reporting this once a tick spares back-to-back calls two trips through the channel.
       if (inUse && calls.isEmpty()) {
         inUse = false;
         transport.queueInUse(false);
       }
     }
-    if (borrowed) {
-      watchUnlessLent();
-    }
     transport.runEvents();
-    if (reads) {
-      checkPeer(now);
+    if (before == Reader.CALLER) {
+      return;
     }
+    if (before == Reader.NOBODY) {
+      readBacklog();
+    }
+    checkPeer(now);
+    if (before == Reader.NOBODY || unused) {
+      lendIfIdle(before == Reader.LOOP);
+    }
+  }
+
+  private void lendIfIdle(boolean watched) {
+    synchronized (outbox) {
+      if (calls.isEmpty()) {
+        if (watched) {
+          link.loop().set().remove(link.in());
+        }
+        reader = Reader.NOBODY;
+        return;
+      }
+    }
+    watchUnlessLent();
   }
 
   @Override

@@ -26,7 +26,7 @@ abstract class Connection implements EventLoop.Member {
   private static final int MAX_FRAME_PADDING = 64;
 
   /** With no call to fail, a death can be noticed later, which makes idle connections cheap. */
-  private static final int TICKS_PER_IDLE_CHECK = 10;
+  private static final int TICKS_PER_IDLE_CHECK = 16;
 
   /** A connection that the client never opens is given up, and a live client then asks anew. */
   private static final long OPENING_NANOS = SECONDS.toNanos(5);
@@ -161,6 +161,11 @@ abstract class Connection implements EventLoop.Member {
     } catch (RuntimeException e) {
       fail(e);
     }
+  }
+
+  @Override
+  public final boolean hasCalls() {
+    return !calls.isEmpty();
   }
 
   @Override

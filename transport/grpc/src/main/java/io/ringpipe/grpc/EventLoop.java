@@ -24,8 +24,11 @@ final class EventLoop {
   /** A wait set sleeps in the kernel on 128 receivers at most, and this loop has one of its own. */
   static final int MAX_MEMBERS = 127;
 
-  /** How often members look for a dead peer. This leaves half of the promised 100 ms to spare. */
-  static final long TICK_NANOS = MILLISECONDS.toNanos(50);
+  /** How often members look for a dead peer. Most of the promised 100 ms is left to react in. */
+  private static final long TICK_NANOS = MILLISECONDS.toNanos(30);
+
+  /** The same while no member has a call. It is as long as a wait set sleeps at a time. */
+  private static final long QUIET_TICK_NANOS = MILLISECONDS.toNanos(70);
 
   private static final int FRAMES_PER_TURN = 64;
   private static final byte[] WAKE_UP = {};
@@ -34,6 +37,10 @@ final class EventLoop {
   /** What a loop serves. Its methods run on the loop's thread. */
   interface Member {
     void tick(long now);
+
+    default boolean hasCalls() {
+      return false;
+    }
 
     /** Called on every member when the set has dropped somebody's receiver for this reason. */
     void checkDropped(RingpipeException reason);
@@ -125,17 +132,19 @@ final class EventLoop {
         wakeWriter) {
       watchWakeUps();
       long lastTick = System.nanoTime();
+      long interval = TICK_NANOS;
       while (!hasEnded()) {
         try {
           long now = System.nanoTime();
-          if (now - lastTick >= TICK_NANOS) {
+          if (now - lastTick >= interval) {
             lastTick = now;
             members.forEach(member -> member.tick(now));
+            interval = members.stream().anyMatch(Member::hasCalls) ? TICK_NANOS : QUIET_TICK_NANOS;
           }
           if (woken.get()) {
             runTasks();
           } else {
-            set.receive(FRAMES_PER_TURN, TICK_NANOS - (now - lastTick), NANOSECONDS);
+            set.receive(FRAMES_PER_TURN, interval - (now - lastTick), NANOSECONDS);
           }
         } catch (RingpipeException e) {
           // The set drops the wake-up pipe about once a second, since its file is gone.

@@ -1,18 +1,23 @@
 package io.ringpipe.grpc;
 
+import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.grpc.ManagedChannel;
 import io.grpc.Server;
+import io.grpc.StatusRuntimeException;
+import io.ringpipe.service.Client;
 import io.ringpipe.testing.Await;
 import io.ringpipe.testing.Child;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -59,6 +64,51 @@ class LeakTest extends GrpcTestBase {
     }
     assertEquals(17, files().size());
     assertTrue(total < 20 << 20, total + " bytes");
+  }
+
+  @Test
+  void aConnectionThatItsClientNeverOpensIsGivenUp() throws Exception {
+    start(serverBuilder());
+    try (Client client = new RingpipeAddress(file()).service().client()) {
+      client.call(RingpipeAddress.HELLO.getBytes(US_ASCII), Await.DEADLINE_SECONDS, SECONDS);
+    }
+    assertEquals(3, files().size());
+    Await.until("only the server's file is left", () -> files().equals(List.of("probe")));
+  }
+
+  @Test
+  void manyClientsFitInDockersSharedMemoryAndAFullOneFailsOnlyWhoeverNeedsMore() throws Exception {
+    Child child =
+        sandbox.startBehind(
+            Sandbox.withMounts("mount -t tmpfs -o size=64m,mode=700 none " + sandbox.folder()),
+            sandbox.java(List.of(), Crowded.class, "" + file()));
+    assertEquals(List.of("UNAVAILABLE", "1>1", "9>9"), child.remainingLines(), child.stderr());
+  }
+
+  /** Runs in a folder of 64 MB. */
+  static final class Crowded {
+    private Crowded() {}
+
+    public static void main(String[] args) throws Exception {
+      Path file = Path.of(args[0]);
+      RingpipeServerBuilder.forPath(file).addService(new ProbeService()).build().start();
+      List<ManagedChannel> channels = new ArrayList<>();
+      for (int i = 0; i < 25; i++) {
+        channels.add(RingpipeChannelBuilder.forPath(file).build());
+        assertEquals("1200000>1200000", echo(channels.get(i), 1_200_000));
+      }
+      ManagedChannel fresh = RingpipeChannelBuilder.forPath(file).build();
+      echo(fresh, 1);
+      Path filler = file.resolveSibling("filler");
+      assertThrows(IOException.class, () -> Files.write(filler, new byte[64 << 20]));
+      System.out.println(
+          assertThrows(StatusRuntimeException.class, () -> echo(fresh, 3_000_000))
+              .getStatus()
+              .getCode());
+      System.out.println(echo(channels.get(0), 1));
+      Files.delete(filler);
+      System.out.println(echo(RingpipeChannelBuilder.forPath(file).build(), 9));
+    }
   }
 
   private static List<String> threads() {

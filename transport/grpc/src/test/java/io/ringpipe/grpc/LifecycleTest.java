@@ -107,7 +107,9 @@ class LifecycleTest extends GrpcTestBase {
   void idleAndOldConnectionsAreClosed() throws Exception {
     Server idle = start(serverBuilder().maxConnectionIdle(500, MILLISECONDS));
     ManagedChannel channel = open();
-    assertEquals("1>1", echo(channel, 1));
+    CallOptions patient = CallOptions.DEFAULT.withWaitForReady();
+    assertEquals(
+        "1>1 OK", Exchange.start(channel, getUnaryMethod(), patient).finish(ask(1, 1)).outcome());
     Await.until("the channel is idle", () -> channel.getState(false) == ConnectivityState.IDLE);
     idle.shutdown();
 
