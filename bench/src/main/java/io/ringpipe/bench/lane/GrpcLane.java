@@ -312,9 +312,12 @@ final class GrpcLane extends CallLane {
     @Override
     public byte[] parse(InputStream stream) {
       try {
-        return stream instanceof KnownLength
-            ? stream.readNBytes(stream.available())
-            : stream.readAllBytes();
+        if (!(stream instanceof KnownLength)) {
+          return stream.readAllBytes();
+        }
+        byte[] message = new byte[stream.available()];
+        stream.readNBytes(message, 0, message.length);
+        return message;
       } catch (IOException e) {
         throw new UncheckedIOException(e);
       }
