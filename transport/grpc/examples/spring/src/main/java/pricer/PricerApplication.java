@@ -8,7 +8,7 @@ import io.grpc.ServerCallHandler;
 import io.grpc.ServerInterceptor;
 import io.grpc.health.v1.HealthCheckRequest;
 import io.grpc.health.v1.HealthGrpc;
-import io.grpc.protobuf.services.HealthStatusManager;
+import io.grpc.protobuf.services.ChannelzService;
 import org.springframework.boot.SpringApplication;
 import org.springframework.boot.autoconfigure.SpringBootApplication;
 import org.springframework.context.ConfigurableApplicationContext;
@@ -16,7 +16,7 @@ import org.springframework.context.annotation.Bean;
 import org.springframework.grpc.client.GrpcChannelFactory;
 import org.springframework.grpc.server.GlobalServerInterceptor;
 
-/** Serves gRPC's health service, calls it once through a channel of Spring's, and stops. */
+/** Starts a server, checks its health through a channel of Spring's, and stops. */
 @SpringBootApplication
 public class PricerApplication {
   public static void main(String[] args) {
@@ -29,9 +29,10 @@ public class PricerApplication {
     }
   }
 
+  /** Stands for the application's own services. Spring adds health checking beside them. */
   @Bean
-  BindableService health() {
-    return new HealthStatusManager().getHealthService();
+  BindableService channelz() {
+    return ChannelzService.newInstance(100);
   }
 
   @Bean

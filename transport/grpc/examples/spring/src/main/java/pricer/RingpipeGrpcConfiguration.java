@@ -38,7 +38,9 @@ public class RingpipeGrpcConfiguration {
             return RingpipeServerBuilder.forName(name);
           }
         };
-    discoverer.findServices().forEach(spec -> factory.addService(configurer.configure(spec, factory)));
+    discoverer
+        .findServices()
+        .forEach(spec -> factory.addService(configurer.configure(spec, factory)));
     return factory;
   }
 
