@@ -5,6 +5,7 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.ringpipe.DamagedChannelException;
 import io.ringpipe.NoSpaceException;
+import io.ringpipe.Peer;
 import io.ringpipe.Receiver;
 import io.ringpipe.Sender;
 import io.ringpipe.internal.file.FolderObject;
@@ -28,6 +29,7 @@ import io.ringpipe.internal.journal.storage.Seeker;
 import io.ringpipe.internal.journal.storage.Verifier;
 import io.ringpipe.internal.journal.storage.WallClock;
 import io.ringpipe.internal.kind.AbstractChannel;
+import io.ringpipe.internal.kind.Measurement;
 import io.ringpipe.internal.seat.Role;
 import io.ringpipe.internal.seat.Segment;
 import io.ringpipe.internal.wait.Doorbell;
@@ -40,6 +42,13 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 final class JournalDescription extends AbstractChannel<Journal> implements Journal, Replicable {
+  private record Snapshot(String name, long nextSequence, long lag, boolean lossy, boolean isOpen)
+      implements NamedReader {
+    Snapshot(Measurement.Reader it) {
+      this(it.name(), it.nextSequence(), it.lag(), it.lossy(), it.state() == Peer.State.ATTACHED);
+    }
+  }
+
   private final RetentionLimits retention;
   private final boolean durable;
   private final ReaderOptions reading;
@@ -300,7 +309,9 @@ final class JournalDescription extends AbstractChannel<Journal> implements Journ
       return List.of();
     }
     try (Segment view = control.segment) {
-      return JournalStatus.namedReaders(view, control.layout);
+      return control.layout.measure(view).readers().stream()
+          .<NamedReader>map(Snapshot::new)
+          .toList();
     }
   }
 

@@ -1,11 +1,13 @@
 package io.ringpipe.fuzz;
 
+import static org.junit.jupiter.api.Assertions.assertDoesNotThrow;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.ringpipe.EndClosedException;
 import io.ringpipe.RingpipeException;
+import io.ringpipe.internal.file.BridgeFolders;
 import io.ringpipe.journal.Appender;
 import io.ringpipe.journal.Journal;
 import io.ringpipe.journal.JournalReader;
@@ -28,8 +30,8 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /**
- * Verifies, reads and appends to a damaged journal. An input is the choice of a file, a byte that
- * says whether the machine has restarted, and then the {@link Damage}.
+ * Verifies, reads, appends to and repairs a damaged journal. An input is the choice of a file, a
+ * byte that says whether the machine has restarted, and then the {@link Damage}.
  */
 public class DamagedJournalFuzzTest extends Fuzzed {
   private static final int SEEDS = 150;
@@ -81,7 +83,7 @@ public class DamagedJournalFuzzTest extends Fuzzed {
     Journal journal = journal((choices.get() & 3) == 0 ? "second" : "first");
     for (Path file : filesIn(journal.path())) {
       if (!images.containsKey(file)) {
-        Files.delete(file);
+        BridgeFolders.deleteTree(file);
       }
     }
     // In place, since a journal with another control file is taken for a copy, and recovered.
@@ -113,6 +115,14 @@ public class DamagedJournalFuzzTest extends Fuzzed {
         });
     read(journal, skipping::reader);
     attempt(journal, journal::verify);
+    attempt(
+        journal,
+        () -> {
+          journal.repair();
+          assertEquals(List.of(), journal.planRepair());
+          assertDoesNotThrow(journal::verify);
+        });
+    read(journal, journal::reader);
   }
 
   /** Whatever is delivered must be whole, and in the order in which it was sent. */

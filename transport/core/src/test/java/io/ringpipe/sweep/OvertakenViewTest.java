@@ -71,7 +71,18 @@ class OvertakenViewTest {
         try (Segment view = Opener.view(overtaken)) {
           status = Kinds.layoutOf(view).measure(view);
         }
-        String story = "From " + before + " to " + sent + " at load " + load + ": " + status;
+        String story =
+            "From "
+                + before
+                + " to "
+                + sent
+                + " at load "
+                + load
+                + ": "
+                + status.sent()
+                + " sent, "
+                + status.depth()
+                + " waiting";
         assertTrue(before <= status.sent() && status.sent() <= sent, story);
         assertTrue(status.depth() <= BACKLOG, story);
       }

@@ -7,7 +7,6 @@ import io.ringpipe.internal.kind.Measurement;
 import io.ringpipe.internal.seat.Role;
 import io.ringpipe.internal.seat.Seats;
 import io.ringpipe.internal.seat.Segment;
-import io.ringpipe.journal.NamedReader;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -21,9 +20,6 @@ import java.util.stream.IntStream;
 
 /** Measures a journal through a view. */
 public final class JournalStatus {
-
-  private record Snapshot(String name, long nextSequence, long lag, boolean lossy, boolean isOpen)
-      implements NamedReader {}
 
   /**
    * What the data files hold.
@@ -116,22 +112,6 @@ public final class JournalStatus {
     } catch (DamagedChannelException unreadable) {
       return Duration.ZERO;
     }
-  }
-
-  public static List<NamedReader> namedReaders(Segment view, JournalLayout layout) {
-    Control control = new Control(view, layout);
-    List<NamedReaders.Entry> entries = new NamedReaders(control).list();
-    long next = extent(control).next;
-    return entries.stream()
-        .<NamedReader>map(
-            it ->
-                new Snapshot(
-                    it.name(),
-                    it.next(),
-                    Math.max(0, next - it.next()),
-                    it.lossy(),
-                    view.isAlive(it.holder())))
-        .toList();
   }
 
   public static Measurement measure(Segment view, JournalLayout layout) {
