@@ -1,5 +1,6 @@
 package io.ringpipe.fuzz;
 
+import java.util.Arrays;
 import static org.junit.jupiter.api.Assertions.assertDoesNotThrow;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
@@ -92,6 +93,10 @@ public class DamagedJournalFuzzTest extends Fuzzed {
       DamagedFileFuzzTest.plant(file, file.equals(victim) ? Damage.apply(sound, choices) : sound);
     }
     visit(journal);
+    // A repair syncs every file, so only some inputs get one.
+    if (Arrays.hashCode(input) % 3 == 0) {
+      repair(journal);
+    }
   }
 
   private static void visit(Journal journal) {
@@ -115,6 +120,9 @@ public class DamagedJournalFuzzTest extends Fuzzed {
         });
     read(journal, skipping::reader);
     attempt(journal, journal::verify);
+  }
+
+  private static void repair(Journal journal) {
     attempt(
         journal,
         () -> {

@@ -269,7 +269,7 @@ class OperatorTest {
       Set<Long> readable = new HashSet<>(values(after));
       old.forEach(
           (path, bytes) -> {
-            String text = new String(bytes.array(), ISO_8859_1);
+            String text = ISO_8859_1.decode(bytes.duplicate()).toString();
             for (long value : kept.contains(bytes) ? List.<Long>of() : history.values.values()) {
               assertTrue(
                   readable.contains(value)

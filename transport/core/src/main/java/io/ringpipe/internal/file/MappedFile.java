@@ -209,9 +209,14 @@ public final class MappedFile implements AutoCloseable {
 
   /** Throws unless the disk has room for a store to any page. A copy may have none of its own. */
   public void requireWritable() {
-    if (!file.tryMakeWritable(0, (int) file.length())) {
+    if (!tryMakeWritable(0, (int) file.length())) {
       throw Failures.diskFull(path());
     }
+  }
+
+  /** Tells whether the disk has room for a store to a range. */
+  public boolean tryMakeWritable(int offset, int length) {
+    return file.tryMakeWritable(offset, length);
   }
 
   /** Maps the pages of a reserved range now, so that messages do not wait for page faults. */

@@ -164,7 +164,8 @@ public final class Seats {
   }
 
   void markLeaving() {
-    if (own != NONE) {
+    // On a full disk the store could kill the JVM, and to pass for dead does no harm.
+    if (own != NONE && file.tryMakeWritable(offset(own) + LEFT_OFFSET, Long.BYTES)) {
       // Release "left": pairs with the acquire in hasLeft.
       memory.putLongRelease(offset(own) + LEFT_OFFSET, ids.own());
     }

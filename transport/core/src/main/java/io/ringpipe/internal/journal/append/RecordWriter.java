@@ -133,6 +133,7 @@ public class RecordWriter implements SendingEnd {
    */
   private void noteClose() {
     try (DataFiles own = new DataFiles(control, true)) {
+      control.segment.file().requireWritable();
       // The count, then the seats; an appender that opens does the reverse.
       long openings = control.openings();
       boolean isLast = !control.hasOtherAppender();
@@ -140,7 +141,7 @@ public class RecordWriter implements SendingEnd {
           new Indexer(own, new Seeker(own, TailState.INTACT).lastCheckpoint(any -> true));
       last.advance();
       control.noteClosed(last.checkpoint(), isLast ? openings : 0);
-    } catch (RingpipeException removedOrDamaged) {
+    } catch (RingpipeException removedDamagedOrFull) {
       // That is no reason for a close to fail.
     }
   }
