@@ -34,6 +34,8 @@ class LayeringTest {
           Set.of("internal.frame"),
           Set.of("internal.end"),
           Set.of("internal.kind"),
+          Set.of("internal.ring.storage"),
+          Set.of("internal.ring.lease", "internal.ring.queue"),
           Set.of("pipe", "ring", "broadcast", "board", "sync"),
           Set.of("internal.journal.storage"),
           Set.of("internal.journal.recovery"),

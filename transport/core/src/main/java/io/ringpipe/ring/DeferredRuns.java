@@ -1,6 +1,9 @@
 package io.ringpipe.ring;
 
 import io.ringpipe.internal.memory.Memory;
+import io.ringpipe.internal.ring.storage.RingLayout;
+import io.ringpipe.internal.ring.storage.RingState;
+import io.ringpipe.internal.ring.storage.Run;
 import org.agrona.collections.LongArrayList;
 
 /** The runs that a consumer has passed whole, and that stay open for their deferred messages. */

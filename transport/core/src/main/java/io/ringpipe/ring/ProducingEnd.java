@@ -4,6 +4,12 @@ import io.ringpipe.internal.end.SendPath;
 import io.ringpipe.internal.end.SendingEnd;
 import io.ringpipe.internal.file.EventCounter;
 import io.ringpipe.internal.memory.Memory;
+import io.ringpipe.internal.ring.storage.ConsumerCount;
+import io.ringpipe.internal.ring.storage.RingLayout;
+import io.ringpipe.internal.ring.storage.RingMode;
+import io.ringpipe.internal.ring.storage.RingRecovery;
+import io.ringpipe.internal.ring.storage.RingState;
+import io.ringpipe.internal.ring.storage.Slot;
 import io.ringpipe.internal.seat.Seats;
 import io.ringpipe.internal.seat.Segment;
 import io.ringpipe.internal.wait.Doorbell;
@@ -57,8 +63,8 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
     recovery = new RingRecovery(segment, layout, state);
     writeIndexOffset = layout.writeIndexOffset;
     noteOffset = Seats.fastWordOffset(segment.seats().own());
-    alone = layout.mode == Ring.Mode.SINGLE_PRODUCER;
-    inOrder = layout.mode == Ring.Mode.IN_ORDER;
+    alone = layout.mode == RingMode.SINGLE_PRODUCER;
+    inOrder = layout.mode == RingMode.IN_ORDER;
   }
 
   @Override

@@ -7,6 +7,9 @@ import io.ringpipe.internal.file.Format;
 import io.ringpipe.internal.file.Settings;
 import io.ringpipe.internal.kind.AbstractChannel;
 import io.ringpipe.internal.kind.KindLayout;
+import io.ringpipe.internal.ring.storage.RingLayout;
+import io.ringpipe.internal.ring.storage.RingMode;
+import io.ringpipe.internal.ring.storage.Slot;
 import io.ringpipe.internal.seat.Opener;
 import io.ringpipe.internal.seat.Role;
 import java.util.Objects;
@@ -38,7 +41,7 @@ final class RingDescription extends AbstractChannel<Ring> implements Ring {
 
   @Override
   public Ring mode(Mode mode) {
-    return with(settings.withMode(RingLayout.MODES.indexOf(mode)));
+    return with(settings.withMode(RingLayout.codeOf(mode.name())));
   }
 
   @Override
@@ -62,7 +65,7 @@ final class RingDescription extends AbstractChannel<Ring> implements Ring {
         settings,
         RingLayout.FORMAT,
         (segment, layout) -> {
-          if (layout.mode == Mode.SINGLE_PRODUCER) {
+          if (layout.mode == RingMode.SINGLE_PRODUCER) {
             segment.seats().takeOnly(SINGLE_PRODUCER_SEAT, Role.PRODUCER);
           } else {
             segment.seats().takeAny(0, Role.PRODUCER);
@@ -84,7 +87,7 @@ final class RingDescription extends AbstractChannel<Ring> implements Ring {
           segment
               .seats()
               .takeAny(
-                  layout.mode == Mode.SINGLE_PRODUCER ? SINGLE_PRODUCER_SEAT + 1 : 0,
+                  layout.mode == RingMode.SINGLE_PRODUCER ? SINGLE_PRODUCER_SEAT + 1 : 0,
                   Role.CONSUMER);
           segment.file().prefault(0, layout.fileLength());
           return layout.leases == null

@@ -1,6 +1,7 @@
 package io.ringpipe.ring;
 
 import io.ringpipe.internal.end.OpenEnd;
+import io.ringpipe.internal.ring.storage.RingState;
 
 /** Answers what every end of a ring answers alike. It has no state of its own. */
 interface SeatedRingEnd extends RingEnd, OpenEnd {

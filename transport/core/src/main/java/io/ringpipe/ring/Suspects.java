@@ -1,6 +1,7 @@
 package io.ringpipe.ring;
 
 import io.ringpipe.internal.memory.Memory;
+import io.ringpipe.internal.ring.storage.Slot;
 import org.agrona.collections.IntArrayList;
 
 /**

@@ -14,6 +14,7 @@ import io.ringpipe.SettingMismatchException;
 import io.ringpipe.Waiting;
 import io.ringpipe.internal.file.EventCounter;
 import io.ringpipe.internal.file.Settings;
+import io.ringpipe.internal.ring.storage.RingLayout;
 import io.ringpipe.internal.seat.Opener;
 import io.ringpipe.testing.Await;
 import io.ringpipe.testing.Background;

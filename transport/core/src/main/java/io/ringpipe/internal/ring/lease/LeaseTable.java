@@ -1,7 +1,9 @@
-package io.ringpipe.ring;
+package io.ringpipe.internal.ring.lease;
 
 import io.ringpipe.internal.file.EventCounter;
 import io.ringpipe.internal.memory.Memory;
+import io.ringpipe.internal.ring.storage.LeaseLayout;
+import io.ringpipe.internal.ring.storage.RingState;
 import io.ringpipe.internal.seat.Segment;
 
 /**
@@ -12,9 +14,9 @@ import io.ringpipe.internal.seat.Segment;
  * lease cannot be adopted, and whoever adopts the run finishes it instead of copying it again. So a
  * death between the two leaves one message.
  */
-final class LeaseTable {
-  static final int NONE = -1;
-  static final long EMPTY = -1;
+public final class LeaseTable {
+  public static final int NONE = -1;
+  public static final long EMPTY = LeaseLayout.EMPTY;
   static final long NOBODY = 0;
 
   private final Segment segment;
@@ -22,7 +24,7 @@ final class LeaseTable {
   private final LeaseLayout layout;
   private final RingState state;
 
-  LeaseTable(Segment segment, LeaseLayout layout, RingState state) {
+  public LeaseTable(Segment segment, LeaseLayout layout, RingState state) {
     this.segment = segment;
     this.layout = layout;
     this.state = state;
@@ -30,16 +32,16 @@ final class LeaseTable {
   }
 
   /** Acquire "owner": pairs with the release in {@link #giveUp}. */
-  long owner(int lease) {
+  public long owner(int lease) {
     return memory.getLongAcquire(layout.ownerOffset(lease));
   }
 
   /** Returns the index of the message in a lease, or {@link #EMPTY}. */
-  long message(int lease) {
+  public long message(int lease) {
     return state.messageIn(layout, lease);
   }
 
-  void setMessage(int lease, long index) {
+  public void setMessage(int lease, long index) {
     // Release "leased": pairs with the acquire in RingState.messageIn, which then sees the copy.
     memory.putLongRelease(layout.messageOffset(lease), index + 1);
   }
@@ -55,7 +57,7 @@ final class LeaseTable {
   }
 
   /** Makes this end the owner of an empty lease, or returns {@link #NONE}. */
-  int claimEmpty(boolean spareOnly) {
+  public int claimEmpty(boolean spareOnly) {
     int lease = spareOnly ? NONE : claimEmpty(0, layout.firstSpare);
     return lease != NONE ? lease : claimEmpty(layout.firstSpare, layout.count);
   }
@@ -93,13 +95,13 @@ final class LeaseTable {
   }
 
   /** Leaves a lease without an owner. If it has a message, any consumer may adopt it. */
-  void giveUp(int lease) {
+  public void giveUp(int lease) {
     // Release "owner": pairs with the acquire in owner, and with the next owner's CAS.
     memory.putLongRelease(layout.ownerOffset(lease), NOBODY);
   }
 
   /** Returns the lease with the oldest message that has no live owner, or {@link #NONE}. */
-  int findOrphan() {
+  public int findOrphan() {
     int orphan = NONE;
     long oldest = Long.MAX_VALUE;
     long liveOwner = segment.id();
@@ -120,7 +122,7 @@ final class LeaseTable {
   }
 
   /** Makes this end the owner of the lease that {@link #findOrphan} finds, and returns it. */
-  int adopt() {
+  public int adopt() {
     for (int lease = findOrphan(); lease != NONE; lease = findOrphan()) {
       if (tryAdopt(lease)) {
         return lease;

@@ -1,4 +1,4 @@
-package io.ringpipe.ring;
+package io.ringpipe.internal.ring.storage;
 
 import java.time.Duration;
 import java.util.OptionalInt;
@@ -12,4 +12,4 @@ import java.util.OptionalInt;
  * @param age the time since its last holder took it
  * @param attempts the attempts charged to it, counting one that is running
  */
-record LeaseStatus(long message, OptionalInt seat, Duration age, int attempts) {}
+public record LeaseStatus(long message, OptionalInt seat, Duration age, int attempts) {}

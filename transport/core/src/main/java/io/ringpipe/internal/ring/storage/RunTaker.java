@@ -1,4 +1,4 @@
-package io.ringpipe.ring;
+package io.ringpipe.internal.ring.storage;
 
 import io.ringpipe.internal.end.FailureDetector;
 import io.ringpipe.internal.memory.Memory;
@@ -8,8 +8,8 @@ import io.ringpipe.internal.wait.ReadPacer;
 /**
  * Gets one consumer its runs: new ones at its head, each by one CAS, and those without an owner.
  */
-final class RunTaker {
-  static final long NO_RUN = RingRecovery.NO_RUN;
+public final class RunTaker {
+  public static final long NO_RUN = RingRecovery.NO_RUN;
 
   /** The reuse index is moved once in 1,024 slots. */
   private static final int REUSE_STEP_BITS = 10;
@@ -43,7 +43,7 @@ final class RunTaker {
   private long handedBack = NO_RUN;
   private long lastAdopted = NO_RUN;
 
-  RunTaker(Segment segment, RingLayout layout, RingState state, ReadPacer pacer) {
+  public RunTaker(Segment segment, RingLayout layout, RingState state, ReadPacer pacer) {
     this.pacer = pacer;
     this.segment = segment;
     this.layout = layout;
@@ -51,8 +51,8 @@ final class RunTaker {
     memory = segment.memory();
     id = segment.id();
     recovery = new RingRecovery(segment, layout, state);
-    inOrder = layout.mode == Ring.Mode.IN_ORDER;
-    leased = layout.mode == Ring.Mode.LEASED;
+    inOrder = layout.mode == RingMode.IN_ORDER;
+    leased = layout.mode == RingMode.LEASED;
     takeHintOffset = layout.takeHintOffset;
     sizer = new RunSizer(segment.clock());
     consumers = new ConsumerCount(segment);
@@ -72,12 +72,12 @@ final class RunTaker {
     return memory.getLongAcquire(headSlotOffset);
   }
 
-  long head() {
+  public long head() {
     return head;
   }
 
   /** Tells whether there may be a run to take. It does not write the file. */
-  boolean isReady() {
+  public boolean isReady() {
     return (inOrder ? isCommitted(head) : headStamp() >= Slot.committed(head)) || mayHaveOrphans;
   }
 
@@ -87,7 +87,7 @@ final class RunTaker {
   }
 
   /** Frees a run that was delivered in one go, and now and then tells producers how far that is. */
-  void finishRun(long start, int runOffset, long end) {
+  public void finishRun(long start, int runOffset, long end) {
     Run.finish(memory, runOffset, end);
     if (start != finishedTo) {
       finishedFrom = start;
@@ -99,7 +99,7 @@ final class RunTaker {
   }
 
   /** Notes that the last run is over. */
-  void endRun(FailureDetector detector) {
+  public void endRun(FailureDetector detector) {
     // A busy consumer is never stuck, yet a dead one's messages must not wait for the backlog.
     if (sizer.end() && detector.timer().isDueAt(segment.clock().nanoTime())) {
       repair();
@@ -107,12 +107,12 @@ final class RunTaker {
   }
 
   /** Lets {@link #take} look at the head again. */
-  void endPoll() {
+  public void endPoll() {
     caughtUp = false;
   }
 
   /** Makes this end the owner of a run, and returns its start or {@link #NO_RUN}. */
-  long take(int wanted) {
+  public long take(int wanted) {
     if (hasCaughtUp() || !isReady()) {
       return NO_RUN;
     }
@@ -146,7 +146,7 @@ final class RunTaker {
    * Takes a new run with no skipped slot. Unless it is for a lease, the same CAS starts its first
    * message. Returns the run's length, or 0 if there is none or anything is unusual.
    */
-  int takeNew(int wanted) {
+  public int takeNew(int wanted) {
     long start = head;
     // Acquire "run": as in RingState.run.
     long run = memory.getLongAcquire(headRunOffset);
@@ -181,13 +181,13 @@ final class RunTaker {
   }
 
   /** Counts the slots that no consumer has taken yet, up to {@code most}. */
-  int countWaiting(int most) {
+  public int countWaiting(int most) {
     long taken = Math.max(head, state.takeHint());
     return (int) Math.max(0, Math.min(most, state.writeIndex() - taken));
   }
 
   /** Tells whether this poll's last run took all that was there, so that the poll can end. */
-  boolean hasCaughtUp() {
+  public boolean hasCaughtUp() {
     // In a stream a few more have always come by now. Chasing them would prevent the hold-off.
     return caughtUp && !mayHaveOrphans;
   }
@@ -276,18 +276,18 @@ final class RunTaker {
   }
 
   /** Returns the start of the last run that this end took over, or {@link #NO_RUN}. */
-  long lastAdopted() {
+  public long lastAdopted() {
     return lastAdopted;
   }
 
   /** Notes that this end gave a run up, so that it tries that one first. */
-  void noteHandedBack(long start) {
+  public void noteHandedBack(long start) {
     handedBack = start;
     mayHaveOrphans = true;
   }
 
   /** Skips dead producers' claims at the head, and looks for dead consumers' runs. */
-  void repair() {
+  public void repair() {
     recovery.skipDeadClaims(head);
     mayHaveOrphans |= recovery.findOrphan() != NO_RUN;
     consumers.forget();

@@ -1,4 +1,4 @@
-package io.ringpipe.ring;
+package io.ringpipe.internal.ring.storage;
 
 import io.ringpipe.internal.memory.Memory;
 import io.ringpipe.internal.wait.Doorbell;
@@ -18,11 +18,11 @@ import io.ringpipe.internal.wait.Doorbell;
  * <p>The last slot started is the one that a death is charged to. Once its handler is known to have
  * returned, "started" is 1 more than the length, and names no slot.
  */
-final class Run {
+public final class Run {
   static final int MAX_LENGTH = 256;
 
   /** The owner of a run that its consumer handed back. */
-  static final long NOBODY = 0;
+  public static final long NOBODY = 0;
 
   private static final long OPEN = Long.MIN_VALUE;
   private static final int COUNT_MASK = 0x1ff;
@@ -32,21 +32,21 @@ final class Run {
 
   private Run() {}
 
-  static long open(long owner, int length) {
+  public static long open(long owner, int length) {
     return OPEN | owner << OWNER_SHIFT | (long) length << LENGTH_SHIFT;
   }
 
   /** Adds the progress to a word made by {@link #open}. */
-  static long withProgress(long open, int started, int consumed) {
+  public static long withProgress(long open, int started, int consumed) {
     return open | (long) started << STARTED_SHIFT | consumed;
   }
 
-  static long withOwner(long run, long owner) {
+  public static long withOwner(long run, long owner) {
     return withProgress(open(owner, length(run)), started(run), consumed(run));
   }
 
   /** Returns the word of a run in which every handler has returned. */
-  static long withAllReturned(long run) {
+  public static long withAllReturned(long run) {
     return withProgress(open(owner(run), length(run)), length(run) + 1, consumed(run));
   }
 
@@ -58,15 +58,15 @@ final class Run {
     return (run & ~OPEN) >>> OWNER_SHIFT;
   }
 
-  static int length(long run) {
+  public static int length(long run) {
     return (int) (run >>> LENGTH_SHIFT) & COUNT_MASK;
   }
 
-  static int started(long run) {
+  public static int started(long run) {
     return (int) (run >>> STARTED_SHIFT) & COUNT_MASK;
   }
 
-  static int consumed(long run) {
+  public static int consumed(long run) {
     return (int) run & COUNT_MASK;
   }
 
@@ -76,7 +76,7 @@ final class Run {
   }
 
   /** Frees the slots of the run whose word is at an offset, and wakes producers. */
-  static void finish(Memory memory, int offset, long end) {
+  public static void finish(Memory memory, int offset, long end) {
     // Release "run": pairs with the acquire in RingState.run, by a producer about to reuse it
     // or by a consumer about to adopt its lease.
     memory.putLongRelease(offset, end);

@@ -1,4 +1,4 @@
-package io.ringpipe.ring;
+package io.ringpipe.internal.ring.storage;
 
 import io.ringpipe.internal.file.Layout;
 import io.ringpipe.internal.file.Shape;
@@ -17,9 +17,12 @@ import org.agrona.BitUtil;
  * There is a lease for each seat, and some more for deferred messages. None is tied to a seat, so a
  * seat's next holder cannot overwrite what the last one left.
  */
-final class LeaseLayout {
+public final class LeaseLayout {
+  /** Stands for the index of the message in a lease that has none. */
+  public static final long EMPTY = -1;
+
   /** The bit of the details that says that a handler has seen the message. */
-  static final long STARTED = 1L << 31;
+  public static final long STARTED = 1L << 31;
 
   private static final int MESSAGE_OFFSET = 8;
   private static final int DETAILS_OFFSET = 16;
@@ -30,10 +33,10 @@ final class LeaseLayout {
   private static final int AFFORDABLE_BYTES = 128 << 20;
 
   /** The leases from this one on are all that a consumer with deferred messages may claim. */
-  final int firstSpare;
+  public final int firstSpare;
 
-  final int count;
-  final int end;
+  public final int count;
+  public final int end;
   private final int tableOffset;
   private final int payloadsOffset;
   private final int payloadLength;
@@ -62,23 +65,23 @@ final class LeaseLayout {
     return Math.max(2, AFFORDABLE_BYTES / maxMessageSize);
   }
 
-  int ownerOffset(int lease) {
+  public int ownerOffset(int lease) {
     return tableOffset + lease * Layout.WORD_SPACING;
   }
 
-  int messageOffset(int lease) {
+  public int messageOffset(int lease) {
     return ownerOffset(lease) + MESSAGE_OFFSET;
   }
 
-  int detailsOffset(int lease) {
+  public int detailsOffset(int lease) {
     return ownerOffset(lease) + DETAILS_OFFSET;
   }
 
-  int sinceOffset(int lease) {
+  public int sinceOffset(int lease) {
     return ownerOffset(lease) + SINCE_OFFSET;
   }
 
-  int payloadOffset(int lease) {
+  public int payloadOffset(int lease) {
     return payloadsOffset + lease * payloadLength;
   }
 }

@@ -1,4 +1,4 @@
-package io.ringpipe.ring;
+package io.ringpipe.internal.ring.storage;
 
 import io.ringpipe.internal.memory.Memory;
 import io.ringpipe.internal.seat.Role;
@@ -6,12 +6,12 @@ import io.ringpipe.internal.seat.Seats;
 import io.ringpipe.internal.seat.Segment;
 
 /** Reads a ring's state as a whole. It stores nothing, so that a view can use it too. */
-final class RingState {
+public final class RingState {
   private final Segment segment;
   private final Memory memory;
   private final RingLayout layout;
 
-  RingState(Segment segment, RingLayout layout) {
+  public RingState(Segment segment, RingLayout layout) {
     this.segment = segment;
     this.layout = layout;
     memory = segment.memory();
@@ -20,22 +20,22 @@ final class RingState {
   /**
    * Acquire "claimed": pairs with the CAS, or the single producer's release, that claims a slot.
    */
-  long writeIndex() {
+  public long writeIndex() {
     return memory.getLongAcquire(layout.writeIndexOffset);
   }
 
   /** Acquire "reusable": pairs with the CAS in RingRecovery.advanceReuseIndex. */
-  long reuseIndex() {
+  public long reuseIndex() {
     return memory.getLongAcquire(layout.reuseIndexOffset);
   }
 
   /** Acquire "stamp": pairs with the release that commits a slot, or the CAS that skips it. */
-  long stamp(long index) {
+  public long stamp(long index) {
     return memory.getLongAcquire(layout.slotOffset(index));
   }
 
   /** Acquire "run": pairs with each CAS and release of a run's word by its owner. */
-  long run(long index) {
+  public long run(long index) {
     return memory.getLongAcquire(layout.runOffset(index));
   }
 
@@ -79,13 +79,13 @@ final class RingState {
   }
 
   /** Counts the slots that producers can claim before they reach an unfinished one. */
-  int remainingCapacity() {
+  public int remainingCapacity() {
     long claimed = writeIndex();
     return (int) Math.max(0, Math.min(layout.slots, oldestUnfinished() + layout.slots - claimed));
   }
 
   /** Throws if the producers are stopped by a run whose handler is running on this thread. */
-  void requireNotHeldUpByThisThread() {
+  public void requireNotHeldUpByThisThread() {
     // Read first, so that a run of this thread's, which cannot change, was there all along.
     long claimed = writeIndex();
     long oldest = oldestUnfinished();
@@ -104,11 +104,11 @@ final class RingState {
     }
   }
 
-  int slots() {
+  public int slots() {
     return layout.slots;
   }
 
-  int size() {
+  public int size() {
     long first = reuseIndex();
     long index = first;
     long unfinished = 0;
@@ -125,19 +125,19 @@ final class RingState {
     LeaseLayout leases = layout.leases;
     int count = 0;
     for (int lease = 0; leases != null && lease < leases.count; lease++) {
-      count += leasedMessage(leases, lease) == LeaseTable.EMPTY ? 0 : 1;
+      count += leasedMessage(leases, lease) == LeaseLayout.EMPTY ? 0 : 1;
     }
     return count;
   }
 
-  /** Returns the index of the message in a lease, or {@link LeaseTable#EMPTY}. */
-  long messageIn(LeaseLayout leases, int lease) {
+  /** Returns the index of the message in a lease, or {@link LeaseLayout#EMPTY}. */
+  public long messageIn(LeaseLayout leases, int lease) {
     // Acquire "leased": pairs with the release in LeaseTable.setMessage.
     return memory.getLongAcquire(leases.messageOffset(lease)) - 1;
   }
 
   /** Tells whether a lease's message has left the ring, which it does when its run is finished. */
-  boolean hasLeftRing(long index) {
+  public boolean hasLeftRing(long index) {
     // In this order: if the stamp is still this message's, the word is not of a later lap.
     return !Run.isOpen(run(index)) || Slot.indexOf(stamp(index)) != index;
   }
@@ -145,6 +145,6 @@ final class RingState {
   /** Acts as {@link #messageIn}, but leaves out a message that still counts as its run's. */
   long leasedMessage(LeaseLayout leases, int lease) {
     long index = messageIn(leases, lease);
-    return index != LeaseTable.EMPTY && hasLeftRing(index) ? index : LeaseTable.EMPTY;
+    return index != LeaseLayout.EMPTY && hasLeftRing(index) ? index : LeaseLayout.EMPTY;
   }
 }

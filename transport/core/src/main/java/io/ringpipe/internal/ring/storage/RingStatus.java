@@ -1,4 +1,4 @@
-package io.ringpipe.ring;
+package io.ringpipe.internal.ring.storage;
 
 import io.ringpipe.internal.file.EventCounter;
 import io.ringpipe.internal.kind.Measurement;
@@ -20,13 +20,13 @@ import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 
 /** Measures a ring for the inspector. It stores nothing. */
-final class RingStatus {
+public final class RingStatus {
   private final Segment segment;
   private final Memory memory;
   private final RingLayout layout;
   private final RingState state;
 
-  RingStatus(Segment segment, RingLayout layout) {
+  public RingStatus(Segment segment, RingLayout layout) {
     this.segment = segment;
     this.layout = layout;
     memory = segment.memory();
@@ -34,12 +34,12 @@ final class RingStatus {
   }
 
   /** Lists the leases that have a message, oldest message first. */
-  List<LeaseStatus> leases() {
+  public List<LeaseStatus> leases() {
     LeaseLayout leases = layout.leases;
     List<LeaseStatus> found = new ArrayList<>();
     for (int lease = 0; leases != null && lease < leases.count; lease++) {
       long index = state.leasedMessage(leases, lease);
-      if (index != LeaseTable.EMPTY) {
+      if (index != LeaseLayout.EMPTY) {
         int seat = seatOf(memory.getLongAcquire(leases.ownerOffset(lease)));
         long since = memory.getLongAcquire(leases.sinceOffset(lease));
         found.add(

@@ -1,4 +1,4 @@
-package io.ringpipe.ring;
+package io.ringpipe.internal.ring.queue;
 
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 

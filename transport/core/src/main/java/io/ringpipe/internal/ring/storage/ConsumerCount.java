@@ -1,19 +1,19 @@
-package io.ringpipe.ring;
+package io.ringpipe.internal.ring.storage;
 
 import io.ringpipe.internal.seat.Role;
 import io.ringpipe.internal.seat.Segment;
 
 /** How many consumers a ring has, counted again only when an end has opened. It may be too high. */
-final class ConsumerCount {
+public final class ConsumerCount {
   private final Segment segment;
   private long countedAtId;
   private int count;
 
-  ConsumerCount(Segment segment) {
+  public ConsumerCount(Segment segment) {
     this.segment = segment;
   }
 
-  int get() {
+  public int get() {
     long lastId = segment.lastIdDrawn();
     if (lastId != countedAtId) {
       countedAtId = lastId;
@@ -23,7 +23,7 @@ final class ConsumerCount {
   }
 
   /** Makes the next call count again. */
-  void forget() {
+  public void forget() {
     countedAtId = 0;
   }
 }

@@ -1,17 +1,17 @@
-package io.ringpipe.ring;
+package io.ringpipe.internal.ring.storage;
 
 import io.ringpipe.internal.seat.Segment;
 
 /** Checks what a slot says of its message. Consumers come here for all but a short payload. */
-final class SlotReader {
+public final class SlotReader {
   private final Segment segment;
   private final RingLayout layout;
   private final int maxMessageSize;
 
   /** The longest payload that a slot of this ring can hold itself. */
-  final int longestInline;
+  public final int longestInline;
 
-  SlotReader(Segment segment, RingLayout layout) {
+  public SlotReader(Segment segment, RingLayout layout) {
     this.segment = segment;
     this.layout = layout;
     maxMessageSize = segment.shape().maxMessageSize();
@@ -19,7 +19,7 @@ final class SlotReader {
   }
 
   /** Returns where a message's payload is, after checking that its length fits there. */
-  int payloadOffset(long index, long details) {
+  public int payloadOffset(long index, long details) {
     boolean inAnnex = Slot.isInAnnex(details);
     int longest = inAnnex ? maxMessageSize : longestInline;
     if (Slot.length(details) > longest) {
@@ -38,7 +38,7 @@ final class SlotReader {
   }
 
   /** Throws unless a stamp that does not commit its message skips it. */
-  void requireSkipped(long index, long stamp) {
+  public void requireSkipped(long index, long stamp) {
     if (stamp != Slot.skipped(index)) {
       throw segment.damaged(
           "the slot of message " + index + " bears the stamp of message " + Slot.indexOf(stamp));

@@ -1,4 +1,4 @@
-package io.ringpipe.ring;
+package io.ringpipe.internal.ring.storage;
 
 import io.ringpipe.internal.file.EventCounter;
 import io.ringpipe.internal.memory.Memory;
@@ -11,7 +11,7 @@ import io.ringpipe.internal.wait.Doorbell;
  * dead. Every step is a CAS from a value that never recurs, so whoever does it may die or pause at
  * any point, and several may do it at once.
  */
-final class RingRecovery {
+public final class RingRecovery {
   static final long NO_RUN = -1;
 
   private final Segment segment;
@@ -20,7 +20,7 @@ final class RingRecovery {
   private final RingState state;
   private final Doorbell dataDoorbell;
 
-  RingRecovery(Segment segment, RingLayout layout, RingState state) {
+  public RingRecovery(Segment segment, RingLayout layout, RingState state) {
     this.segment = segment;
     this.layout = layout;
     this.state = state;
@@ -29,7 +29,7 @@ final class RingRecovery {
   }
 
   /** Moves the reuse index over at most so many finished runs, and returns it. */
-  long advanceReuseIndex(int maxRuns) {
+  public long advanceReuseIndex(int maxRuns) {
     long first = state.reuseIndex();
     long index = first;
     for (int runs = 0; runs < maxRuns; runs++) {
@@ -54,12 +54,12 @@ final class RingRecovery {
   }
 
   /** Acquire "commit index": pairs with each CAS of it. */
-  long commitIndex() {
+  public long commitIndex() {
     return memory.getLongAcquire(layout.commitIndexOffset);
   }
 
   /** Moves the commit index over the slots that are stamped, whoever stamped them. */
-  void advanceCommitIndex() {
+  public void advanceCommitIndex() {
     // The fence pairs with that of a producer which stamps a slot and gives up waiting for its
     // turn.
     memory.fullFence();
@@ -73,8 +73,8 @@ final class RingRecovery {
   }
 
   /** Skips the claims of dead producers, if one of them is what stops consumers at this index. */
-  void skipDeadClaims(long stuckAt) {
-    if (layout.mode == Ring.Mode.IN_ORDER) {
+  public void skipDeadClaims(long stuckAt) {
+    if (layout.mode == RingMode.IN_ORDER) {
       advanceCommitIndex();
     }
     if (Slot.indexOf(state.stamp(stuckAt)) >= stuckAt) {
@@ -96,7 +96,7 @@ final class RingRecovery {
       }
     }
     if (skipped) {
-      if (layout.mode == Ring.Mode.IN_ORDER) {
+      if (layout.mode == RingMode.IN_ORDER) {
         advanceCommitIndex();
       }
       dataDoorbell.ring();
@@ -104,7 +104,7 @@ final class RingRecovery {
   }
 
   /** Returns the start of the oldest open run that has no live owner, or {@link #NO_RUN}. */
-  long findOrphan() {
+  public long findOrphan() {
     long first = advanceReuseIndex(layout.slots);
     long liveOwner = segment.id();
     for (long index = first, run = state.run(index);

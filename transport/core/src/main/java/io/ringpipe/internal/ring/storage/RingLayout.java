@@ -1,4 +1,4 @@
-package io.ringpipe.ring;
+package io.ringpipe.internal.ring.storage;
 
 import io.ringpipe.internal.file.Format;
 import io.ringpipe.internal.file.Header;
@@ -29,12 +29,10 @@ import org.jspecify.annotations.Nullable;
  * Indexes only grow. A producer's fast word in its seat is 1 more than the index that it is
  * claiming or last claimed, or 0.
  */
-final class RingLayout implements KindLayout {
-  /** A mode's place here is its code in the file. */
-  static final List<Ring.Mode> MODES =
-      List.of(Ring.Mode.PER_SLOT, Ring.Mode.IN_ORDER, Ring.Mode.SINGLE_PRODUCER, Ring.Mode.LEASED);
+public final class RingLayout implements KindLayout {
+  private static final List<RingMode> MODES = List.of(RingMode.values());
 
-  static final Format<RingLayout> FORMAT =
+  public static final Format<RingLayout> FORMAT =
       new Format<>() {
         @Override
         public Kind kind() {
@@ -44,7 +42,7 @@ final class RingLayout implements KindLayout {
         @Override
         public Shape shapeFor(Settings settings) {
           Shape shape = settings.channelShape(Kind.RING, 8 << 20, 1 << 10, DEFAULT_SEATS);
-          if (shape.mode() != MODES.indexOf(Ring.Mode.LEASED)) {
+          if (shape.mode() != MODES.indexOf(RingMode.LEASED)) {
             return shape;
           }
           int seats = Math.min(DEFAULT_SEATS, LeaseLayout.affordableSeats(shape.maxMessageSize()));
@@ -70,15 +68,15 @@ final class RingLayout implements KindLayout {
   private static final int DEFAULT_SEATS = 128;
   private static final int MAX_SLOTS = 1 << 22;
 
-  final Ring.Mode mode;
-  final int slots;
-  final int writeIndexOffset;
-  final int commitIndexOffset;
+  public final RingMode mode;
+  public final int slots;
+  public final int writeIndexOffset;
+  public final int commitIndexOffset;
   final int takeHintOffset;
-  final int reuseIndexOffset;
+  public final int reuseIndexOffset;
 
   /** Null unless the mode is leased. */
-  final @Nullable LeaseLayout leases;
+  public final @Nullable LeaseLayout leases;
 
   private final Shape shape;
   final int mask;
@@ -107,18 +105,22 @@ final class RingLayout implements KindLayout {
         shape.maxMessageSize() <= Slot.INLINE_LENGTH
             ? 0
             : BitUtil.align(shape.maxMessageSize(), 64) | 64;
-    leases = mode == Ring.Mode.LEASED ? new LeaseLayout(shape, slots, annexesEnd()) : null;
+    leases = mode == RingMode.LEASED ? new LeaseLayout(shape, slots, annexesEnd()) : null;
   }
 
-  int runOffset(long index) {
+  public static int codeOf(String mode) {
+    return MODES.indexOf(RingMode.valueOf(mode));
+  }
+
+  public int runOffset(long index) {
     return runsOffset + ((int) index & mask) * Long.BYTES;
   }
 
-  int slotOffset(long index) {
+  public int slotOffset(long index) {
     return slotsOffset + ((int) index & mask) * Slot.LENGTH;
   }
 
-  int annexOffset(long index) {
+  public int annexOffset(long index) {
     return annexesOffset + ((int) index & mask) * annexLength;
   }
 

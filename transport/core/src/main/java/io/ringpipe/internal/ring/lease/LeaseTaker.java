@@ -1,14 +1,21 @@
-package io.ringpipe.ring;
+package io.ringpipe.internal.ring.lease;
 
 import io.ringpipe.DamagedChannelException;
 import io.ringpipe.internal.memory.Memory;
+import io.ringpipe.internal.ring.storage.LeaseLayout;
+import io.ringpipe.internal.ring.storage.RingLayout;
+import io.ringpipe.internal.ring.storage.RingState;
+import io.ringpipe.internal.ring.storage.Run;
+import io.ringpipe.internal.ring.storage.RunTaker;
+import io.ringpipe.internal.ring.storage.Slot;
+import io.ringpipe.internal.ring.storage.SlotReader;
 import io.ringpipe.internal.seat.Segment;
 import io.ringpipe.internal.wait.ReadPacer;
 
 /** Moves messages out of a ring and into one consumer's leases, each as a run of one slot. */
-final class LeaseTaker {
+public final class LeaseTaker {
   /** What {@link #moveNext} returns when the ring has nothing to take. */
-  static final long NO_MESSAGE = RunTaker.NO_RUN;
+  public static final long NO_MESSAGE = RunTaker.NO_RUN;
 
   /** What it returns when it freed a slot whose message a dead consumer had leased already. */
   static final long FOUND_ORPHAN = -2;
@@ -24,12 +31,12 @@ final class LeaseTaker {
   private final SlotReader reader;
   private final ReadPacer pacer;
 
-  final RunTaker runs;
+  public final RunTaker runs;
 
   /** The slots before this index have been read ahead. */
   private long readUpTo;
 
-  LeaseTaker(
+  public LeaseTaker(
       Segment segment,
       RingLayout layout,
       LeaseLayout leases,
@@ -51,7 +58,7 @@ final class LeaseTaker {
    * Acts as {@link #moveNext} for a new message, and returns {@link #NO_MESSAGE} in all other
    * cases.
    */
-  long moveNew(int lease, long now) {
+  public long moveNew(int lease, long now) {
     long index = runs.head();
     if (runs.takeNew(1) == 0) {
       return NO_MESSAGE;
@@ -78,7 +85,7 @@ final class LeaseTaker {
   }
 
   /** Moves the next message into an empty lease that this end owns, and returns its index. */
-  long moveNext(int lease, long now) {
+  public long moveNext(int lease, long now) {
     for (long index = runs.take(1); index != RunTaker.NO_RUN; index = runs.take(1)) {
       long moved;
       try {

@@ -1,4 +1,4 @@
-package io.ringpipe.ring;
+package io.ringpipe.internal.ring.storage;
 
 /**
  * One cache line that tells of one message.
@@ -12,35 +12,35 @@ package io.ringpipe.ring;
  * Storing the stamp commits the slot. It holds the whole index, so no value ever recurs, and a CAS
  * by a repairer that was paused for any number of laps fails.
  */
-final class Slot {
+public final class Slot {
   static final int LENGTH = 64;
-  static final int DETAILS_OFFSET = 8;
-  static final int PAYLOAD_OFFSET = 16;
-  static final int INLINE_LENGTH = LENGTH - PAYLOAD_OFFSET;
+  public static final int DETAILS_OFFSET = 8;
+  public static final int PAYLOAD_OFFSET = 16;
+  public static final int INLINE_LENGTH = LENGTH - PAYLOAD_OFFSET;
 
   /** The stamp's top byte is 0 in every lap for years to come, so anyone may store 0 there. */
-  static final int ZERO_BYTE_OFFSET = 7;
+  public static final int ZERO_BYTE_OFFSET = 7;
 
   /** Half of the indexes for which that holds. The rest is a margin for a paused process. */
-  static final long INDEXES_WITH_ZERO_BYTE = 1L << 54;
+  public static final long INDEXES_WITH_ZERO_BYTE = 1L << 54;
 
   private static final long IN_ANNEX = 1L << 31;
   private static final int TYPE_SHIFT = 32;
   private static final int REDELIVERIES_SHIFT = 48;
-  static final int MAX_REDELIVERIES = 0xffff;
+  public static final int MAX_REDELIVERIES = 0xffff;
 
   private Slot() {}
 
-  static long committed(long index) {
+  public static long committed(long index) {
     return (index + 1) << 1;
   }
 
-  static long skipped(long index) {
+  public static long skipped(long index) {
     return committed(index) | 1;
   }
 
   /** Returns the index that a stamp is of, or -1 for a slot never used. */
-  static long indexOf(long stamp) {
+  public static long indexOf(long stamp) {
     return (stamp >> 1) - 1;
   }
 
@@ -48,16 +48,16 @@ final class Slot {
     return (stamp & 1) != 0;
   }
 
-  static long details(int type, int length, boolean inAnnex) {
+  public static long details(int type, int length, boolean inAnnex) {
     return (long) type << TYPE_SHIFT | (inAnnex ? IN_ANNEX : 0) | length;
   }
 
-  static int length(long details) {
+  public static int length(long details) {
     return (int) details & Integer.MAX_VALUE;
   }
 
   /** Returns the length of a payload that is in the slot itself, or else a negative number. */
-  static int inlineLength(long details) {
+  public static int inlineLength(long details) {
     return (int) details;
   }
 
@@ -65,15 +65,15 @@ final class Slot {
     return (details & IN_ANNEX) != 0;
   }
 
-  static int type(long details) {
+  public static int type(long details) {
     return (int) (details >>> TYPE_SHIFT) & 0xffff;
   }
 
-  static int redeliveries(long details) {
+  public static int redeliveries(long details) {
     return (int) (details >>> REDELIVERIES_SHIFT);
   }
 
-  static long withRedeliveries(long details, int count) {
+  public static long withRedeliveries(long details, int count) {
     return (details & ((1L << REDELIVERIES_SHIFT) - 1))
         | (long) Math.max(0, Math.min(count, MAX_REDELIVERIES)) << REDELIVERIES_SHIFT;
   }
