@@ -10,8 +10,10 @@ import io.ringpipe.internal.kind.Measurement;
 import io.ringpipe.internal.memory.Memory;
 import io.ringpipe.internal.seat.Segment;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import org.agrona.BitUtil;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The body of a board's file. The header's mode is the number of keys. Only the writer stores here.
@@ -44,30 +46,8 @@ final class BoardLayout implements KindLayout {
 
   private static final int SLOT_ALIGNMENT = 64;
 
-  static final Format<BoardLayout> FORMAT =
-      new Format<>() {
-        @Override
-        public Kind kind() {
-          return Kind.BOARD;
-        }
-
-        @Override
-        public Shape shapeFor(Settings settings) {
-          int keys = settings.modeOr(4096);
-          int longest = settings.maxMessageSizeOr(256);
-          return new Shape(Kind.BOARD, (long) keys * longest, longest, settings.seatsOr(128), keys);
-        }
-
-        @Override
-        public BoardLayout layout(Shape shape) {
-          return new BoardLayout(shape);
-        }
-
-        @Override
-        public String describeMode(int mode) {
-          return "maxKeys(" + mode + ")";
-        }
-      };
+  /** The format that adopts an existing file's number of keys. */
+  static final Format<BoardLayout> FORMAT = format(null);
 
   final int maxKeys;
   final int cellCount;
@@ -102,6 +82,36 @@ final class BoardLayout implements KindLayout {
     stampsOffset = usedOffset + WORD_SPACING;
     cellsOffset = BitUtil.align(stampOffset(maxKeys - 1) + Long.BYTES, WORD_SPACING);
     slotsOffset = BitUtil.align(cellsOffset + cellCount * Long.BYTES, WORD_SPACING);
+  }
+
+  /**
+   * Returns the format for a description that states its number of keys, or leaves that out as
+   * null.
+   */
+  static Format<BoardLayout> format(@Nullable Integer maxKeys) {
+    return new Format<>() {
+      @Override
+      public Kind kind() {
+        return Kind.BOARD;
+      }
+
+      @Override
+      public Shape shapeFor(Settings settings) {
+        int keys = Objects.requireNonNullElse(maxKeys, 4096);
+        int longest = settings.maxMessageSizeOr(256);
+        return new Shape(Kind.BOARD, (long) keys * longest, longest, settings.seatsOr(128), keys);
+      }
+
+      @Override
+      public BoardLayout layout(Shape shape) {
+        return new BoardLayout(shape);
+      }
+
+      @Override
+      public void requireOwnSetting(Shape found, Settings settings) {
+        settings.requireSameCall("maxKeys", found.mode(), maxKeys);
+      }
+    };
   }
 
   /** Returns the offset of the stamp of the group that a slot is in. */

@@ -6,33 +6,36 @@ import io.ringpipe.SettingMismatchException;
 import io.ringpipe.internal.file.Format;
 import io.ringpipe.internal.file.Settings;
 import io.ringpipe.internal.kind.AbstractChannel;
-import io.ringpipe.internal.kind.KindLayout;
 import io.ringpipe.internal.seat.Opener;
 import io.ringpipe.internal.seat.Role;
 import io.ringpipe.internal.seat.Segment;
+import org.jspecify.annotations.Nullable;
 
 final class BroadcastDescription extends AbstractChannel<Broadcast> implements Broadcast {
+  private final @Nullable Boolean lossyOnly;
   private final boolean lossy;
   private final long start;
 
   BroadcastDescription(Settings settings) {
-    this(settings, false, Joiner.NEXT);
+    this(settings, null, false, Joiner.NEXT);
   }
 
-  private BroadcastDescription(Settings settings, boolean lossy, long start) {
+  private BroadcastDescription(
+      Settings settings, @Nullable Boolean lossyOnly, boolean lossy, long start) {
     super(settings);
+    this.lossyOnly = lossyOnly;
     this.lossy = lossy;
     this.start = start;
   }
 
   @Override
   protected Broadcast with(Settings changed) {
-    return new BroadcastDescription(changed, lossy, start);
+    return new BroadcastDescription(changed, lossyOnly, lossy, start);
   }
 
   @Override
-  public Format<? extends KindLayout> format() {
-    return BroadcastLayout.FORMAT;
+  public Format<BroadcastLayout> format() {
+    return BroadcastLayout.format(lossyOnly);
   }
 
   @Override
@@ -42,30 +45,30 @@ final class BroadcastDescription extends AbstractChannel<Broadcast> implements B
 
   @Override
   public Broadcast lossyOnly(boolean only) {
-    return with(settings.withMode(only ? BroadcastLayout.LOSSY_ONLY : 0));
+    return new BroadcastDescription(settings, only, lossy, start);
   }
 
   @Override
   public Broadcast lossy(boolean lossy) {
-    return new BroadcastDescription(settings, lossy, start);
+    return new BroadcastDescription(settings, lossyOnly, lossy, start);
   }
 
   @Override
   public Broadcast startAtOldest() {
-    return new BroadcastDescription(settings, lossy, Joiner.OLDEST);
+    return new BroadcastDescription(settings, lossyOnly, lossy, Joiner.OLDEST);
   }
 
   @Override
   public Broadcast startAt(long sequence) {
     Settings.requireRange("sequence", sequence, 1, Long.MAX_VALUE);
-    return new BroadcastDescription(settings, lossy, sequence);
+    return new BroadcastDescription(settings, lossyOnly, lossy, sequence);
   }
 
   @Override
   public Publisher publisher() {
     return Opener.open(
         settings,
-        BroadcastLayout.FORMAT,
+        format(),
         (segment, layout) -> {
           segment.seats().takeOnly(BroadcastLayout.PUBLISHER_SEAT, Role.PUBLISHER);
           return new PublishingEnd(segment, layout);
@@ -74,11 +77,11 @@ final class BroadcastDescription extends AbstractChannel<Broadcast> implements B
 
   @Override
   public Subscriber subscriber() {
-    return Opener.open(settings, BroadcastLayout.FORMAT, this::subscribe);
+    return Opener.open(settings, format(), this::subscribe);
   }
 
   private Subscriber subscribe(Segment segment, BroadcastLayout layout) {
-    if (!lossy && layout.shape().mode() == BroadcastLayout.LOSSY_ONLY) {
+    if (!lossy && layout.isLossyOnly()) {
       throw new SettingMismatchException(
           path()
               + " takes only lossy subscribers, but a lossless one was asked for. Subscribe as lossy.");

@@ -17,6 +17,7 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Map;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The body of a broadcast's file.
@@ -34,30 +35,10 @@ import java.util.Set;
 final class BroadcastLayout implements KindLayout {
   static final int PUBLISHER_SEAT = 0;
   static final int FIRST_SUBSCRIBER_SEAT = 1;
-  static final int LOSSY_ONLY = 1;
+  private static final int LOSSY_ONLY = 1;
 
-  static final Format<BroadcastLayout> FORMAT =
-      new Format<>() {
-        @Override
-        public Kind kind() {
-          return Kind.BROADCAST;
-        }
-
-        @Override
-        public Shape shapeFor(Settings settings) {
-          return settings.channelShape(Kind.BROADCAST, 4 << 20, 64 << 10, 128);
-        }
-
-        @Override
-        public BroadcastLayout layout(Shape shape) {
-          return new BroadcastLayout(shape);
-        }
-
-        @Override
-        public String describeMode(int mode) {
-          return "lossyOnly(" + (mode == LOSSY_ONLY) + ")";
-        }
-      };
+  /** The format that adopts an existing file's choice of lossy-only. */
+  static final Format<BroadcastLayout> FORMAT = format(null);
 
   final int announcedOffset;
   final int currentOffset;
@@ -71,6 +52,40 @@ final class BroadcastLayout implements KindLayout {
     announcedOffset = shape.bodyOffset();
     currentOffset = announcedOffset + Long.BYTES;
     chunks = new Chunks(shape, announcedOffset + WORD_SPACING);
+  }
+
+  /**
+   * Returns the format for a description that states its choice of lossy-only, or leaves that out
+   * as null.
+   */
+  static Format<BroadcastLayout> format(@Nullable Boolean lossyOnly) {
+    return new Format<>() {
+      @Override
+      public Kind kind() {
+        return Kind.BROADCAST;
+      }
+
+      @Override
+      public Shape shapeFor(Settings settings) {
+        return settings
+            .channelShape(Kind.BROADCAST, 4 << 20, 64 << 10, 128)
+            .withMode(lossyOnly != null && lossyOnly ? LOSSY_ONLY : 0);
+      }
+
+      @Override
+      public BroadcastLayout layout(Shape shape) {
+        return new BroadcastLayout(shape);
+      }
+
+      @Override
+      public void requireOwnSetting(Shape found, Settings settings) {
+        settings.requireSameCall("lossyOnly", found.mode() == LOSSY_ONLY, lossyOnly);
+      }
+    };
+  }
+
+  boolean isLossyOnly() {
+    return shape.mode() == LOSSY_ONLY;
   }
 
   int offsetOf(long chunkNumber) {

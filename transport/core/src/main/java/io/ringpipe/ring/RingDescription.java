@@ -6,7 +6,6 @@ import io.ringpipe.Sender;
 import io.ringpipe.internal.file.Format;
 import io.ringpipe.internal.file.Settings;
 import io.ringpipe.internal.kind.AbstractChannel;
-import io.ringpipe.internal.kind.KindLayout;
 import io.ringpipe.internal.ring.storage.RingLayout;
 import io.ringpipe.internal.ring.storage.RingMode;
 import io.ringpipe.internal.ring.storage.Slot;
@@ -18,30 +17,34 @@ import org.jspecify.annotations.Nullable;
 final class RingDescription extends AbstractChannel<Ring> implements Ring {
   private static final int SINGLE_PRODUCER_SEAT = 0;
 
+  private final @Nullable RingMode mode;
   private final @Nullable DeadLetters deadLetters;
 
   RingDescription(Settings settings) {
-    this(settings, null);
+    this(settings, null, null);
   }
 
-  private RingDescription(Settings settings, @Nullable DeadLetters deadLetters) {
+  private RingDescription(
+      Settings settings, @Nullable RingMode mode, @Nullable DeadLetters deadLetters) {
     super(settings);
+    this.mode = mode;
     this.deadLetters = deadLetters;
   }
 
   @Override
   protected Ring with(Settings changed) {
-    return new RingDescription(changed, deadLetters);
+    return new RingDescription(changed, mode, deadLetters);
   }
 
   @Override
-  public Format<? extends KindLayout> format() {
-    return RingLayout.FORMAT;
+  public Format<RingLayout> format() {
+    return RingLayout.format(mode);
   }
 
   @Override
   public Ring mode(Mode mode) {
-    return with(settings.withMode(RingLayout.codeOf(mode.name())));
+    return new RingDescription(
+        settings, RingMode.valueOf(Objects.requireNonNull(mode, "mode").name()), deadLetters);
   }
 
   @Override
@@ -56,14 +59,14 @@ final class RingDescription extends AbstractChannel<Ring> implements Ring {
       throw new IllegalArgumentException(
           path() + " cannot take its own dead letters. Send them to another channel.");
     }
-    return new RingDescription(settings, new DeadLetters(path(), to, attempts));
+    return new RingDescription(settings, mode, new DeadLetters(path(), to, attempts));
   }
 
   @Override
   public RingProducer producer() {
     return Opener.open(
         settings,
-        RingLayout.FORMAT,
+        format(),
         (segment, layout) -> {
           if (layout.mode == RingMode.SINGLE_PRODUCER) {
             segment.seats().takeOnly(SINGLE_PRODUCER_SEAT, Role.PRODUCER);
@@ -79,7 +82,7 @@ final class RingDescription extends AbstractChannel<Ring> implements Ring {
   public RingConsumer consumer() {
     return Opener.open(
         settings,
-        RingLayout.FORMAT,
+        format(),
         (segment, layout) -> {
           if (deadLetters != null) {
             deadLetters.requireUsableFor(segment);
@@ -100,9 +103,7 @@ final class RingDescription extends AbstractChannel<Ring> implements Ring {
   public <T> RingQueue<T> queue(Codec<T> codec) {
     Objects.requireNonNull(codec, "codec");
     return Opener.open(
-        settings,
-        RingLayout.FORMAT,
-        (segment, layout) -> new CodecQueue<>(this, codec, segment, layout));
+        settings, format(), (segment, layout) -> new CodecQueue<>(this, codec, segment, layout));
   }
 
   @Override

@@ -4,29 +4,35 @@ import io.ringpipe.Waiting;
 import io.ringpipe.internal.file.Format;
 import io.ringpipe.internal.file.Settings;
 import io.ringpipe.internal.kind.AbstractDescription;
-import io.ringpipe.internal.kind.KindLayout;
 import io.ringpipe.internal.seat.Opener;
 import io.ringpipe.internal.seat.Role;
 import java.util.Objects;
 import java.util.function.Supplier;
 import org.agrona.concurrent.IdleStrategy;
+import org.jspecify.annotations.Nullable;
 
 final class ServiceDescription extends AbstractDescription<Service> implements Service {
   private final int retries;
+  private final @Nullable Integer maxCalls;
 
   ServiceDescription(Settings settings, int retries) {
+    this(settings, retries, null);
+  }
+
+  private ServiceDescription(Settings settings, int retries, @Nullable Integer maxCalls) {
     super(settings);
+    this.maxCalls = maxCalls;
     this.retries = retries;
   }
 
   @Override
   protected Service with(Settings changed) {
-    return new ServiceDescription(changed, retries);
+    return new ServiceDescription(changed, retries, maxCalls);
   }
 
   @Override
-  public Format<? extends KindLayout> format() {
-    return ServiceLayout.FORMAT;
+  public Format<ServiceLayout> format() {
+    return ServiceLayout.format(maxCalls);
   }
 
   @Override
@@ -37,7 +43,7 @@ final class ServiceDescription extends AbstractDescription<Service> implements S
   @Override
   public Service maxCallsInFlight(int calls) {
     ServiceLayout.requireCallsInFlight(calls);
-    return with(settings.withMode(calls));
+    return new ServiceDescription(settings, retries, calls);
   }
 
   @Override
@@ -59,14 +65,14 @@ final class ServiceDescription extends AbstractDescription<Service> implements S
   @Override
   public Service retries(int times) {
     Settings.requireRange("retries", times, 0, Integer.MAX_VALUE);
-    return new ServiceDescription(settings, times);
+    return new ServiceDescription(settings, times, maxCalls);
   }
 
   @Override
   public Server server() {
     return Opener.open(
         settings,
-        ServiceLayout.FORMAT,
+        format(),
         (segment, layout) -> {
           segment.seats().takeAny(0, Role.SERVER);
           new ServiceRecovery(segment, layout).succeedServer();
@@ -78,7 +84,7 @@ final class ServiceDescription extends AbstractDescription<Service> implements S
   public Client client() {
     return Opener.open(
         settings,
-        ServiceLayout.FORMAT,
+        format(),
         (segment, layout) -> {
           segment.seats().takeAny(0, Role.CLIENT);
           return new CallingEnd(new Lane(segment, layout, retries));

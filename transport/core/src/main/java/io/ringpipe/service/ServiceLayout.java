@@ -11,6 +11,7 @@ import io.ringpipe.internal.kind.Measurement;
 import io.ringpipe.internal.seat.Segment;
 import java.nio.file.Path;
 import org.agrona.BitUtil;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The body of a service's file. Each seat has a lane, which takes memory once a client has sat
@@ -35,33 +36,37 @@ import org.agrona.BitUtil;
  * The three parts of a slot lie apart so that, with one server, a call moves only two cache lines.
  */
 final class ServiceLayout implements KindLayout {
-  static final Format<ServiceLayout> FORMAT =
-      new Format<>() {
-        @Override
-        public Kind kind() {
-          return Kind.SERVICE;
-        }
+  static final Format<ServiceLayout> FORMAT = format(null);
 
-        @Override
-        public Shape shapeFor(Settings settings) {
-          int longest = settings.maxMessageSizeOr(16 << 10);
-          int callsThatFit = Integer.highestOneBit((8 << 20) / longest);
-          int calls = settings.modeOr(Math.max(2, Math.min(128, callsThatFit)));
-          long seatsThatFit = (1 << 30) / laneLength(calls, longest);
-          int seats = settings.seatsOr((int) Math.max(2, Math.min(128, seatsThatFit)));
-          return new Shape(Kind.SERVICE, (long) calls * longest, longest, seats, calls);
-        }
+  /** Returns the format for a description that states its calls in flight, or leaves that null. */
+  static Format<ServiceLayout> format(@Nullable Integer maxCalls) {
+    return new Format<>() {
+      @Override
+      public Kind kind() {
+        return Kind.SERVICE;
+      }
 
-        @Override
-        public ServiceLayout layout(Shape shape) {
-          return new ServiceLayout(shape);
-        }
+      @Override
+      public Shape shapeFor(Settings settings) {
+        int longest = settings.maxMessageSizeOr(16 << 10);
+        int callsThatFit = Integer.highestOneBit((8 << 20) / longest);
+        int calls = maxCalls != null ? maxCalls : Math.max(2, Math.min(128, callsThatFit));
+        long seatsThatFit = (1 << 30) / laneLength(calls, longest);
+        int seats = settings.seatsOr((int) Math.max(2, Math.min(128, seatsThatFit)));
+        return new Shape(Kind.SERVICE, (long) calls * longest, longest, seats, calls);
+      }
 
-        @Override
-        public String describeMode(int mode) {
-          return "maxCallsInFlight(" + mode + ")";
-        }
-      };
+      @Override
+      public ServiceLayout layout(Shape shape) {
+        return new ServiceLayout(shape);
+      }
+
+      @Override
+      public void requireOwnSetting(Shape found, Settings settings) {
+        settings.requireSameCall("maxCallsInFlight", found.mode(), maxCalls);
+      }
+    };
+  }
 
   static final int ORDER_MARK_IN_LANE = 8;
 

@@ -3,27 +3,34 @@ package io.ringpipe.sync;
 import io.ringpipe.internal.file.Format;
 import io.ringpipe.internal.file.Settings;
 import io.ringpipe.internal.kind.AbstractDescription;
-import io.ringpipe.internal.kind.KindLayout;
 import io.ringpipe.internal.seat.Opener;
+import org.jspecify.annotations.Nullable;
 
 final class MutexDescription extends AbstractDescription<SharedMutex> implements SharedMutex {
+  private final @Nullable Integer conditions;
+
   MutexDescription(Settings settings) {
+    this(settings, null);
+  }
+
+  private MutexDescription(Settings settings, @Nullable Integer conditions) {
     super(settings);
+    this.conditions = conditions;
   }
 
   @Override
   protected SharedMutex with(Settings changed) {
-    return new MutexDescription(changed);
+    return new MutexDescription(changed, conditions);
   }
 
   @Override
-  public Format<? extends KindLayout> format() {
-    return SyncLayout.MUTEX;
+  public Format<SyncLayout> format() {
+    return SyncLayout.mutex(conditions);
   }
 
   @Override
   public RobustMutex open() {
-    return Opener.open(settings, SyncLayout.MUTEX, MutexEnd::new);
+    return Opener.open(settings, format(), MutexEnd::new);
   }
 
   @Override
@@ -39,6 +46,6 @@ final class MutexDescription extends AbstractDescription<SharedMutex> implements
   @Override
   public SharedMutex conditions(int count) {
     Settings.requireRange("conditions", count, 1, SyncLayout.MAX_CONDITIONS);
-    return with(settings.withMode(count));
+    return new MutexDescription(settings, count);
   }
 }

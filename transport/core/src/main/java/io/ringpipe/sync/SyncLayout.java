@@ -10,8 +10,10 @@ import io.ringpipe.internal.kind.Measurement;
 import io.ringpipe.internal.seat.Seats;
 import io.ringpipe.internal.seat.Segment;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The body of a mutex's, spin lock's or counter's file.
@@ -28,14 +30,15 @@ import java.util.Set;
  */
 final class SyncLayout implements KindLayout {
   static final int MAX_CONDITIONS = 1024;
-  static final Format<SyncLayout> MUTEX = new SyncFormat(Kind.MUTEX, 4096, 16);
-  static final Format<SyncLayout> SPIN_LOCK = new SyncFormat(Kind.SPIN_LOCK, 4096, 0);
-  static final Format<SyncLayout> COUNTER = new SyncFormat(Kind.COUNTER, 0, 0);
+  static final Format<SyncLayout> MUTEX = mutex(null);
+  static final Format<SyncLayout> SPIN_LOCK = new SyncFormat(Kind.SPIN_LOCK, 4096, 0, null);
+  static final Format<SyncLayout> COUNTER = new SyncFormat(Kind.COUNTER, 0, 0, null);
 
   private static final int DEFAULT_SEATS = 64;
 
   /** A kind whose default is 0 has no such part at all. */
-  private record SyncFormat(Kind kind, int defaultCapacity, int defaultConditions)
+  private record SyncFormat(
+      Kind kind, int defaultCapacity, int defaultConditions, @Nullable Integer conditions)
       implements Format<SyncLayout> {
     @Override
     public Shape shapeFor(Settings settings) {
@@ -44,7 +47,7 @@ final class SyncLayout implements KindLayout {
           settings.capacityOr(defaultCapacity),
           0,
           settings.seatsOr(DEFAULT_SEATS),
-          settings.modeOr(defaultConditions));
+          Objects.requireNonNullElse(conditions, defaultConditions));
     }
 
     @Override
@@ -59,8 +62,8 @@ final class SyncLayout implements KindLayout {
     }
 
     @Override
-    public String describeMode(int mode) {
-      return "\"" + mode + " conditions\"";
+    public void requireOwnSetting(Shape found, Settings settings) {
+      settings.requireSameCall("conditions", found.mode(), conditions);
     }
   }
 
@@ -77,6 +80,11 @@ final class SyncLayout implements KindLayout {
     dirtyOffset = wordOffset + Long.BYTES;
     doorbellOffset = wordOffset + WORD_SPACING;
     regionOffset = conditionOffset(conditions());
+  }
+
+  /** Returns the format for a mutex that states its number of conditions, or leaves that null. */
+  static Format<SyncLayout> mutex(@Nullable Integer conditions) {
+    return new SyncFormat(Kind.MUTEX, 4096, 16, conditions);
   }
 
   int conditions() {

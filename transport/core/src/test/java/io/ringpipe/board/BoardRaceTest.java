@@ -65,8 +65,8 @@ class BoardRaceTest extends BoardFixture {
 
   /** Returns the nth of the keys that all collide. */
   private long keyOfFirstCell(int n) {
-    Settings settings = Settings.at(board.path()).withMode(KEYS);
-    BoardLayout layout = BoardLayout.FORMAT.layout(BoardLayout.FORMAT.shapeFor(settings));
+    Settings settings = Settings.at(board.path());
+    BoardLayout layout = BoardLayout.FORMAT.layout(BoardLayout.format(KEYS).shapeFor(settings));
     return LongStream.iterate(0, key -> key + 1)
         .filter(key -> layout.homeOf(key) == 0)
         .skip(n)

@@ -19,8 +19,9 @@ public interface Format<L extends Layout> {
     return false;
   }
 
-  /** Names a mode for an error message. */
-  default String describeMode(int mode) {
-    return Integer.toString(mode);
-  }
+  /**
+   * Throws if the description that made this format stated a setting of the kind's own, such as a
+   * board's number of keys, and an existing file has another value.
+   */
+  default void requireOwnSetting(Shape found, Settings settings) {}
 }

@@ -10,14 +10,16 @@ import java.util.function.Supplier;
 import org.agrona.concurrent.IdleStrategy;
 import org.jspecify.annotations.Nullable;
 
-/** What a description states. A null means "adopt the file's, or else the default". Immutable. */
+/**
+ * The settings that descriptions of several kinds state. A null means "adopt the file's, or else
+ * the default". A setting of one kind alone belongs to that kind's description. Immutable.
+ */
 public final class Settings {
   private final Path path;
   private final boolean named;
   private @Nullable Long capacity;
   private @Nullable Integer maxMessageSize;
   private @Nullable Integer seats;
-  private @Nullable Integer mode;
   private @Nullable String group;
   private @Nullable String label;
   private @Nullable Supplier<? extends IdleStrategy> idleStrategies;
@@ -52,7 +54,6 @@ public final class Settings {
     copy.capacity = capacity;
     copy.maxMessageSize = maxMessageSize;
     copy.seats = seats;
-    copy.mode = mode;
     copy.group = group;
     copy.label = label;
     copy.idleStrategies = idleStrategies;
@@ -85,10 +86,6 @@ public final class Settings {
   public Settings withSeats(int count) {
     requireRange("seats", count, 2, Shape.MAX_SEATS);
     return with(copy -> copy.seats = count);
-  }
-
-  public Settings withMode(int code) {
-    return with(copy -> copy.mode = code);
   }
 
   public Settings withPreallocate(boolean all) {
@@ -139,10 +136,6 @@ public final class Settings {
     return seats == null ? fallback : seats;
   }
 
-  public int modeOr(int fallback) {
-    return mode == null ? fallback : mode;
-  }
-
   public boolean preallocate() {
     return preallocate;
   }
@@ -187,7 +180,7 @@ public final class Settings {
         capacityOr(Math.max(defaultCapacity, 4L * longest)),
         longest,
         seatsOr(defaultSeats),
-        modeOr(0));
+        0);
   }
 
   /** Throws unless a channel's sizes lie within their bounds and suit each other. */
@@ -206,26 +199,35 @@ public final class Settings {
     }
   }
 
+  /** Throws unless an existing file has every setting that was stated. */
   public void requireMatch(Shape found, Format<?> format) {
-    requireEqual("capacity", found.capacity(), capacityOr(found.capacity()));
-    requireEqual(
-        "maxMessageSize", found.maxMessageSize(), maxMessageSizeOr(found.maxMessageSize()));
-    requireEqual("seats", found.seats(), seatsOr(found.seats()));
-    requireEqual(
-        "mode", format.describeMode(found.mode()), format.describeMode(modeOr(found.mode())));
+    requireEqual("capacity", found.capacity(), capacity);
+    requireEqual("maxMessageSize", found.maxMessageSize(), maxMessageSize);
+    requireEqual("seats", found.seats(), seats);
+    format.requireOwnSetting(found, this);
   }
 
-  private void requireEqual(String setting, Object found, Object stated) {
-    if (!found.equals(stated)) {
-      throw new SettingMismatchException(
-          path
-              + " was created with "
-              + setting
-              + " "
-              + found
-              + ", but "
-              + stated
-              + " was asked for. Leave the setting out to adopt the file's, or remove the file.");
+  /** Throws if a setting was stated, and the file was created with another value. */
+  public <T> void requireEqual(String setting, T found, @Nullable T stated) {
+    if (stated != null && !found.equals(stated)) {
+      throw mismatch(setting + " " + found, stated.toString());
     }
+  }
+
+  /** Acts as {@link #requireEqual}, and words both values as calls, such as "maxKeys(4)". */
+  public <T> void requireSameCall(String method, T found, @Nullable T stated) {
+    if (stated != null && !found.equals(stated)) {
+      throw mismatch(method + "(" + found + ")", method + "(" + stated + ")");
+    }
+  }
+
+  private SettingMismatchException mismatch(String found, String stated) {
+    return new SettingMismatchException(
+        path
+            + " was created with "
+            + found
+            + ", but "
+            + stated
+            + " was asked for. Leave the setting out to adopt the file's, or remove the file.");
   }
 }

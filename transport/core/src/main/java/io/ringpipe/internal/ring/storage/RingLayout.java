@@ -32,38 +32,8 @@ import org.jspecify.annotations.Nullable;
 public final class RingLayout implements KindLayout {
   private static final List<RingMode> MODES = List.of(RingMode.values());
 
-  public static final Format<RingLayout> FORMAT =
-      new Format<>() {
-        @Override
-        public Kind kind() {
-          return Kind.RING;
-        }
-
-        @Override
-        public Shape shapeFor(Settings settings) {
-          Shape shape = settings.channelShape(Kind.RING, 8 << 20, 1 << 10, DEFAULT_SEATS);
-          if (shape.mode() != MODES.indexOf(RingMode.LEASED)) {
-            return shape;
-          }
-          int seats = Math.min(DEFAULT_SEATS, LeaseLayout.affordableSeats(shape.maxMessageSize()));
-          return new Shape(
-              Kind.RING,
-              shape.capacity(),
-              shape.maxMessageSize(),
-              settings.seatsOr(seats),
-              shape.mode());
-        }
-
-        @Override
-        public RingLayout layout(Shape shape) {
-          return new RingLayout(shape);
-        }
-
-        @Override
-        public String describeMode(int mode) {
-          return MODES.get(mode).name();
-        }
-      };
+  /** The format that adopts an existing file's mode. */
+  public static final Format<RingLayout> FORMAT = format(null);
 
   private static final int DEFAULT_SEATS = 128;
   private static final int MAX_SLOTS = 1 << 22;
@@ -108,8 +78,39 @@ public final class RingLayout implements KindLayout {
     leases = mode == RingMode.LEASED ? new LeaseLayout(shape, slots, annexesEnd()) : null;
   }
 
-  public static int codeOf(String mode) {
-    return MODES.indexOf(RingMode.valueOf(mode));
+  /** Returns the format for a description that states its mode, or leaves that out as null. */
+  public static Format<RingLayout> format(@Nullable RingMode mode) {
+    return new Format<>() {
+      @Override
+      public Kind kind() {
+        return Kind.RING;
+      }
+
+      @Override
+      public Shape shapeFor(Settings settings) {
+        Shape shape = settings.channelShape(Kind.RING, 8 << 20, 1 << 10, DEFAULT_SEATS);
+        if (mode != RingMode.LEASED) {
+          return mode == null ? shape : shape.withMode(MODES.indexOf(mode));
+        }
+        int seats = Math.min(DEFAULT_SEATS, LeaseLayout.affordableSeats(shape.maxMessageSize()));
+        return new Shape(
+            Kind.RING,
+            shape.capacity(),
+            shape.maxMessageSize(),
+            settings.seatsOr(seats),
+            MODES.indexOf(mode));
+      }
+
+      @Override
+      public RingLayout layout(Shape shape) {
+        return new RingLayout(shape);
+      }
+
+      @Override
+      public void requireOwnSetting(Shape found, Settings settings) {
+        settings.requireEqual("mode", MODES.get(found.mode()), mode);
+      }
+    };
   }
 
   public int runOffset(long index) {
