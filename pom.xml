@@ -17,6 +17,7 @@
     <module>transport/core</module>
     <module>transport/cli</module>
     <module>examples</module>
+    <module>bench/soak</module>
     <module>bench</module>
   </modules>
 

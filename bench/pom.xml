@@ -27,6 +27,11 @@
       <artifactId>ringpipe-transport</artifactId>
     </dependency>
     <dependency>
+      <groupId>io.ringpipe</groupId>
+      <artifactId>ringpipe-soak</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>
     </dependency>

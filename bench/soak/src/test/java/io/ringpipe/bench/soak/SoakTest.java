@@ -3,7 +3,6 @@ package io.ringpipe.bench.soak;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
-import io.ringpipe.bench.Main;
 import io.ringpipe.testing.Await;
 import io.ringpipe.testing.Sandbox;
 import java.io.IOException;
@@ -60,7 +59,7 @@ class SoakTest {
     List<String> flags = List.of("-Djava.io.tmpdir=" + temporary);
     Process soak =
         sandbox
-            .start(sandbox.java(flags, Main.class, "soak", "--kills=1000", "--kinds=pipe"))
+            .start(sandbox.java(flags, Launcher.class, "--kills=1000", "--kinds=pipe"))
             .process();
     Await.until("its JVMs have started", () -> soak.descendants().count() >= 4);
     List<ProcessHandle> descendants = soak.descendants().toList();
@@ -69,6 +68,18 @@ class SoakTest {
     assertTrue(soak.waitFor(60, TimeUnit.SECONDS));
     Await.until("they are gone", () -> descendants.stream().noneMatch(ProcessHandle::isAlive));
     assertEquals(List.of(), list(temporary));
+  }
+
+  /** Runs the command in a JVM of its own. */
+  static final class Launcher {
+    private Launcher() {}
+
+    public static void main(String[] args) {
+      System.exit(
+          new CommandLine(new SoakCommand())
+              .setCaseInsensitiveEnumValuesAllowed(true)
+              .execute(args));
+    }
   }
 
   private static List<Path> list(Path folder) throws IOException {
