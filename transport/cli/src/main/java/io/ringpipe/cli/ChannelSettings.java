@@ -84,7 +84,7 @@ abstract class ChannelSettings {
   Channel<?> withRoomFor(IntSupplier longestMessage, Channel<?> channel) {
     if (maxMessage != null
         || Files.isRegularFile(channel.path())
-        || FolderObject.isAt(channel.path())) {
+        || FolderObject.isOrWasAt(channel.path())) {
       return channel;
     }
     int usual = channel instanceof Ring ? 1 << 10 : channel instanceof Journal ? 1 << 20 : 64 << 10;

@@ -49,6 +49,7 @@ final class JsonFormat {
             .text("id", Report.id(status));
     Figure.ALL.forEach(figure -> object.number(figure.field(), figure.of(status)));
     status.figures().forEach(figure -> object.literal(figure.name(), figure.value()));
+    status.damage().ifPresent(damage -> object.text("damage", damage));
     if (!status.readers().isEmpty()) {
       object.array("readers", status.readers(), JsonFormat::reader);
     }

@@ -4,6 +4,8 @@ import io.ringpipe.inspect.Status;
 import io.ringpipe.internal.file.FolderObject;
 import io.ringpipe.internal.file.Settings;
 import io.ringpipe.journal.Journal;
+import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Optional;
 
@@ -18,12 +20,21 @@ final class Places {
   }
 
   static boolean leadsToJournal(String argument) {
-    return isPath(argument) && FolderObject.isAt(Path.of(argument));
+    return isPath(argument) && FolderObject.isOrWasAt(Path.of(argument));
   }
 
   /** Takes an argument that stands for a journal, which need not exist. */
   static Journal journal(String argument) {
     return isPath(argument) ? Journal.at(path(argument)) : Journal.named(argument);
+  }
+
+  /** Like {@link #journal}, for one that must exist, though it may be too damaged to open. */
+  static Journal existingJournal(String argument) throws IOException {
+    Journal journal = journal(argument);
+    if (!Files.exists(journal.path())) {
+      throw new IOException(StatCommand.absence(argument));
+    }
+    return journal;
   }
 
   /** Like {@link #journal}. */
@@ -55,7 +66,7 @@ final class Places {
     return isPath(argument) ? Status.at(path(argument)) : Status.named(argument);
   }
 
-  private static Path path(String argument) {
+  static Path path(String argument) {
     Path path = Path.of(argument).toAbsolutePath();
     // Behind a symbolic link, only the kernel knows where ".." leads.
     return argument.contains("..") ? path : path.normalize();

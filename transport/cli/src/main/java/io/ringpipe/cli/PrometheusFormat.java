@@ -37,6 +37,8 @@ final class PrometheusFormat {
       }
     }
     out.namedFigures();
+    out.begin("damaged", "1 if damage was met in reading the object's status, else 0.");
+    objects.forEach(status -> out.sample(labels(status), status.damage().isPresent() ? 1 : 0));
     out.begin("ends", "Seats by the state of their last holder.");
     for (Status status : objects) {
       for (Peer.State state : Peer.State.values()) {

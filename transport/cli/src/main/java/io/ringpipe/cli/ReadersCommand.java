@@ -43,6 +43,7 @@ final class ReadersCommand implements Callable<Integer> {
       throw new IllegalArgumentException("Give --move with --to, or --drop, or neither.");
     }
     Status status = JournalOptions.existing(name);
+    status.damage().ifPresent(damage -> Terminal.warn("readers", damage));
     Journal journal = Places.journal(name).label("ringpipe readers");
     if (move != null && to != null) {
       if (status.readers().stream().noneMatch(reader -> reader.name().equals(move))) {

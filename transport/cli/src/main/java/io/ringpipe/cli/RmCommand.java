@@ -6,6 +6,8 @@ import io.ringpipe.DamagedChannelException;
 import io.ringpipe.Peer;
 import io.ringpipe.RingpipeException;
 import io.ringpipe.UnsupportedFormatException;
+import io.ringpipe.inspect.Status;
+import io.ringpipe.internal.file.FolderObject;
 import io.ringpipe.internal.file.Remover;
 import io.ringpipe.internal.file.Settings;
 import io.ringpipe.internal.registry.Contents;
@@ -66,7 +68,9 @@ final class RmCommand implements Callable<Integer> {
         case KEPT -> Optional.of(settings.path() + " has " + objection);
       };
     } catch (DamagedChannelException | UnsupportedFormatException e) {
-      return Optional.of(e.getMessage() + " Add --force to remove it as it is.");
+      // A damaged journal still has whole messages, which a repair would keep.
+      boolean journal = FolderObject.isOrWasAt(settings.path());
+      return Optional.of(e.getMessage() + (journal ? "" : " Add --force to remove it as it is."));
     } catch (RingpipeException e) {
       return Optional.of(String.valueOf(e.getMessage()));
     }
@@ -74,6 +78,10 @@ final class RmCommand implements Callable<Integer> {
 
   private boolean mayGo(String name) {
     try {
+      Optional<String> damage = Places.status(name).flatMap(Status::damage);
+      if (damage.isPresent()) {
+        throw new DamagedChannelException(damage.get());
+      }
       objection = Contents.of(Places.ofJournal(name)).flatMap(RmCommand::objection).orElse("");
       return force || objection.isEmpty();
     } catch (DamagedChannelException | UnsupportedFormatException e) {

@@ -61,6 +61,7 @@ final class TextFormat {
       figure.of(status).ifPresent(value -> line(text, figure.field().replace('_', ' '), value));
     }
     status.figures().forEach(figure -> line(text, figure.name().replace('_', ' '), figure.value()));
+    status.damage().ifPresent(damage -> line(text, "damage", damage));
     line(text, "held up by", blockers(status, TextFormat::describe));
     if (!status.ends().isEmpty()) {
       text.append('\n');
