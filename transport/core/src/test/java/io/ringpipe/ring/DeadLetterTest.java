@@ -7,6 +7,7 @@ import static org.junit.jupiter.api.Assertions.assertTrue;
 import io.ringpipe.ControlledHandler.Action;
 import io.ringpipe.Receiver;
 import io.ringpipe.Sender;
+import io.ringpipe.journal.Journal;
 import io.ringpipe.pipe.Pipe;
 import io.ringpipe.testing.Inbox;
 import io.ringpipe.testing.Letter;
@@ -14,6 +15,7 @@ import io.ringpipe.testing.Puppet;
 import io.ringpipe.testing.Sandbox;
 import io.ringpipe.testing.Variant;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
@@ -127,6 +129,16 @@ class DeadLetterTest {
         "too small",
         "stays");
     assertEquals(3, producer.size());
+  }
+
+  @Test
+  void aJournalThatIsTooSmallIsRefusedToo() {
+    Path folder = sandbox.channel("small");
+    Journal.at(folder).maxMessageSize(32).create();
+    assertSays(
+        assertThrows(DeadLetterException.class, ring.deadLetters(Journal.at(folder), 1)::consumer),
+        "too small",
+        "at least 64");
   }
 
   @Test
