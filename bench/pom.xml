@@ -28,6 +28,11 @@
     </dependency>
     <dependency>
       <groupId>io.ringpipe</groupId>
+      <artifactId>ringpipe-soak</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>io.ringpipe</groupId>
       <artifactId>ringpipe-grpc</artifactId>
       <version>${project.version}</version>
     </dependency>

@@ -1,11 +1,13 @@
 package io.ringpipe.fuzz;
 
+import static org.junit.jupiter.api.Assertions.assertDoesNotThrow;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.ringpipe.EndClosedException;
 import io.ringpipe.RingpipeException;
+import io.ringpipe.internal.file.BridgeFolders;
 import io.ringpipe.journal.Appender;
 import io.ringpipe.journal.Journal;
 import io.ringpipe.journal.JournalReader;
@@ -20,6 +22,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
@@ -28,8 +31,8 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /**
- * Verifies, reads and appends to a damaged journal. An input is the choice of a file, a byte that
- * says whether the machine has restarted, and then the {@link Damage}.
+ * Verifies, reads, appends to and repairs a damaged journal. An input is the choice of a file, a
+ * byte that says whether the machine has restarted, and then the {@link Damage}.
  */
 public class DamagedJournalFuzzTest extends Fuzzed {
   private static final int SEEDS = 150;
@@ -81,7 +84,7 @@ public class DamagedJournalFuzzTest extends Fuzzed {
     Journal journal = journal((choices.get() & 3) == 0 ? "second" : "first");
     for (Path file : filesIn(journal.path())) {
       if (!images.containsKey(file)) {
-        Files.delete(file);
+        BridgeFolders.deleteTree(file);
       }
     }
     // In place, since a journal with another control file is taken for a copy, and recovered.
@@ -90,6 +93,10 @@ public class DamagedJournalFuzzTest extends Fuzzed {
       DamagedFileFuzzTest.plant(file, file.equals(victim) ? Damage.apply(sound, choices) : sound);
     }
     visit(journal);
+    // A repair syncs every file, so only some inputs get one.
+    if (Arrays.hashCode(input) % 3 == 0) {
+      repair(journal);
+    }
   }
 
   private static void visit(Journal journal) {
@@ -113,6 +120,17 @@ public class DamagedJournalFuzzTest extends Fuzzed {
         });
     read(journal, skipping::reader);
     attempt(journal, journal::verify);
+  }
+
+  private static void repair(Journal journal) {
+    attempt(
+        journal,
+        () -> {
+          journal.repair();
+          assertEquals(List.of(), journal.planRepair());
+          assertDoesNotThrow(journal::verify);
+        });
+    read(journal, journal::reader);
   }
 
   /** Whatever is delivered must be whole, and in the order in which it was sent. */
