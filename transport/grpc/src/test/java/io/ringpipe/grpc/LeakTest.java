@@ -13,6 +13,7 @@ import io.grpc.StatusRuntimeException;
 import io.ringpipe.service.Client;
 import io.ringpipe.testing.Await;
 import io.ringpipe.testing.Child;
+import io.ringpipe.testing.Sandbox;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
