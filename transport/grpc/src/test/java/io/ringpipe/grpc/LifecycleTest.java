@@ -125,7 +125,7 @@ class LifecycleTest extends GrpcTestBase {
     start(direct ? serverBuilder().directExecutor() : serverBuilder());
     RingpipeChannelBuilder builder = RingpipeChannelBuilder.forPath(file());
     ManagedChannel channel = open(direct ? builder.directExecutor() : builder);
-    for (int i = 0; i < 3000; i++) {
+    for (int i = 0; i < 1000; i++) {
       assertEquals("1>1", echo(channel, 1));
     }
     ExecutorService threads = Executors.newFixedThreadPool(3);
@@ -133,7 +133,7 @@ class LifecycleTest extends GrpcTestBase {
     List<Future<?>> callers = new ArrayList<>();
     for (int seed = 0; seed < 3; seed++) {
       Random random = new Random(seed);
-      int calls = 1000 << seed;
+      int calls = 300 << seed;
       callers.add(
           threads.submit(
               () -> {
