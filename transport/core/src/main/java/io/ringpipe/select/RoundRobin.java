@@ -8,10 +8,10 @@ import io.ringpipe.MessageHandler;
 import io.ringpipe.Receiver;
 import io.ringpipe.RingpipeException;
 import io.ringpipe.Waiting;
-import io.ringpipe.internal.end.PollLoop;
 import io.ringpipe.internal.end.PolledEnd;
 import io.ringpipe.internal.end.ReceivingEnd;
 import io.ringpipe.internal.end.ThreadCheck;
+import io.ringpipe.internal.end.WorkWatch;
 import io.ringpipe.internal.file.Environment;
 import io.ringpipe.internal.file.Settings;
 import io.ringpipe.internal.wait.CheckTimer;
@@ -44,13 +44,13 @@ final class RoundRobin implements WaitSet {
 
   private static final class Member {
     final End end;
-    final PollLoop loop;
+    final WorkWatch watch;
     final Turn turn;
     boolean gone;
 
-    Member(End end, PollLoop loop, Turn turn) {
+    Member(End end, WorkWatch watch, Turn turn) {
       this.end = end;
-      this.loop = loop;
+      this.watch = watch;
       this.turn = turn;
     }
   }
@@ -63,14 +63,14 @@ final class RoundRobin implements WaitSet {
 
   private void slept() {
     for (Member member : members) {
-      member.loop.detector().slept();
+      member.watch.detector().slept();
     }
   }
 
   private boolean hasPortablePeer() {
     for (Member member : members) {
       try {
-        if (member.loop.lifecycle().segment().mustPoll()) {
+        if (member.watch.lifecycle().segment().mustPoll()) {
           return true;
         }
       } catch (EndClosedException closedMeanwhile) {
@@ -109,7 +109,7 @@ final class RoundRobin implements WaitSet {
               + server.getClass().getName()
               + ".");
     }
-    join(new Member(end, end.pollLoop(), limit -> server.poll(handler, limit)), "server");
+    join(new Member(end, end.workWatch(), limit -> server.poll(handler, limit)), "server");
   }
 
   private void join(Member member, String role) {
@@ -149,7 +149,7 @@ final class RoundRobin implements WaitSet {
     threadCheck.enter();
     members = changed;
     sleeper.watch(
-        Arrays.stream(changed).map(each -> each.loop.doorbell()).toArray(Doorbell[]::new));
+        Arrays.stream(changed).map(each -> each.watch.doorbell()).toArray(Doorbell[]::new));
     threadCheck.exit();
   }
 
@@ -228,7 +228,7 @@ final class RoundRobin implements WaitSet {
       if (count != IDLE) {
         if (count == 0 && blocking && !member.gone) {
           // The receiver stays in the set, since another stream may follow.
-          member.loop.reportBrokenStream();
+          member.watch.reportBrokenStream();
         }
         total = Math.max(0, total) + count;
       }
@@ -242,7 +242,7 @@ final class RoundRobin implements WaitSet {
           ? Math.max(0, member.turn.serve(limit))
           : IDLE;
     } catch (EndClosedException e) {
-      if (!member.loop.lifecycle().isClosed()) {
+      if (!member.watch.lifecycle().isClosed()) {
         throw e; // It is about another end, which the turn used.
       }
       drop(member);
@@ -252,11 +252,11 @@ final class RoundRobin implements WaitSet {
 
   private boolean hasWork(Member member, boolean checksPeers) {
     try {
-      if (member.loop.hasWork()) {
+      if (member.watch.hasWork()) {
         return true;
       }
       if (checksPeers) {
-        member.loop.requirePeerOrWork();
+        member.watch.requirePeerOrWork();
       }
       return false;
     } catch (RingpipeException e) {

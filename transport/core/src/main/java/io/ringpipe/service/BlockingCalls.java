@@ -41,7 +41,10 @@ final class BlockingCalls {
       throw new InterruptedException();
     }
     long remaining = Math.max(0, timeoutNanos);
-    Call call = lane.isAnyoneWaitingForRoom() ? null : lane.trySend(array, source, length);
+    Call call =
+        lane.isAnyoneWaitingForRoom()
+            ? null
+            : lane.trySend(array, source, length, remaining, Stamp.JUST_STARTED);
     if (call == null) {
       long start = clock.nanoTime();
       call = sendWhenRoom(array, source, length, start, remaining);
@@ -49,6 +52,8 @@ final class BlockingCalls {
     }
     boolean answered = false;
     try {
+      // The request is on its way, so this look at the clock delays nothing.
+      call.startClock();
       waits[call.slot].awaitReply(remaining);
       answered = true;
       return call;
@@ -71,7 +76,7 @@ final class BlockingCalls {
     try {
       lane.setWaitingForRoom(Thread.currentThread());
       while (true) {
-        Call call = lane.trySend(array, source, length);
+        Call call = lane.trySend(array, source, length, timeoutNanos, start);
         if (call != null) {
           return call;
         }

@@ -1,8 +1,5 @@
 package io.ringpipe.service;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.concurrent.TimeUnit.NANOSECONDS;
-
 import io.ringpipe.internal.memory.Memory;
 import io.ringpipe.internal.seat.Segment;
 import io.ringpipe.internal.wait.Doorbell;
@@ -50,6 +47,7 @@ final class Call {
   private final int requestLine;
   private final int replyLine;
   private final int claimOffset;
+  private final int stampOffset;
 
   /**
    * An ordinal, since G1 makes a full fence after storing a reference in an old object. That fence
@@ -66,6 +64,9 @@ final class Call {
 
   private long number;
   private long stamped;
+  private boolean hasDeadline;
+  private long timeoutNanos;
+  private long startNanos;
   private boolean started;
   private byte[] savedRequest = {};
   private int savedLength;
@@ -80,6 +81,8 @@ final class Call {
     requestLine = layout.requestOffset(lane, slot);
     replyLine = layout.replyOffset(lane, slot);
     claimOffset = layout.claimOffset(lane, slot);
+    stampOffset = layout.stampOffset(lane, slot);
+    hasDeadline = Stamp.hasDeadline(memory, stampOffset);
     doorbell = new Doorbell(memory, replyLine + Slot.DOORBELL);
     number = memory.getLongAcquire(requestLine + Slot.CALL);
   }
@@ -97,6 +100,27 @@ final class Call {
 
   void release() {
     setUse(Use.FREE);
+  }
+
+  /** Tells handlers the time that the slot's next call has. It comes before {@link #write}. */
+  void setDeadline(long timeout, long start) {
+    if (timeout != Stamp.NO_DEADLINE) {
+      hasDeadline = true;
+      timeoutNanos = timeout;
+      startNanos = start;
+      Stamp.writeDeadline(memory, stampOffset, number + 1, timeout, start);
+    } else if (hasDeadline) {
+      hasDeadline = false;
+      Stamp.clear(memory, stampOffset);
+    }
+  }
+
+  /** Starts the time of a call that was sent without a look at the clock. */
+  void startClock() {
+    if (hasDeadline && startNanos == Stamp.JUST_STARTED) {
+      startNanos = segment.clock().nanoTime();
+      Stamp.writeStart(memory, stampOffset, startNanos);
+    }
   }
 
   /** Puts the slot's next call in the file. Servers find it once it has a ticket. */
@@ -117,6 +141,9 @@ final class Call {
   }
 
   void writeSaved() {
+    if (hasDeadline) {
+      setDeadline(timeoutNanos, startNanos);
+    }
     write(savedRequest, BufferUtil.ARRAY_BASE_OFFSET, savedLength);
   }
 
@@ -152,11 +179,7 @@ final class Call {
   }
 
   CallFailedException failure(int outcome) {
-    return new CallFailedException(
-        "A call to "
-            + segment.path()
-            + " failed in its server: "
-            + new String(copyReply(~outcome), UTF_8));
+    return FailureText.decode(segment.path(), copyReply(~outcome));
   }
 
   /**
@@ -208,15 +231,11 @@ final class Call {
     setUse(isAnswered() || tryWithdraw() ? Use.FREE : Use.ABANDONED);
   }
 
-  /** Records when a slow call began, for the inspector. A quick call never reads the clock. */
+  /** Records when a slow call began, for the inspector, unless its deadline says so already. */
   void stamp(long waitedNanos) {
-    if (stamped != number) {
+    if (!hasDeadline && stamped != number) {
       stamped = number;
-      int offset = layout.stampOffset(lane, slot);
-      memory.putLong(
-          offset + Long.BYTES, System.currentTimeMillis() - NANOSECONDS.toMillis(waitedNanos));
-      // Release "stamp": pairs with the acquire in ServiceCensus.age.
-      memory.putLongRelease(offset, number);
+      Stamp.writeSlowCall(memory, stampOffset, number, waitedNanos);
     }
   }
 }

@@ -98,11 +98,12 @@ final class Lane {
   }
 
   /** Sends a request, or returns null if every slot is in use. The caller then owns the call. */
-  @Nullable Call trySend(byte @Nullable [] array, long source, int length) {
+  @Nullable Call trySend(
+      byte @Nullable [] array, long source, int length, long timeoutNanos, long startNanos) {
     Call call;
     BiasedLock.Hold hold = lockFor(length);
     try {
-      call = start(Call.Use.BLOCKING, null, array, source, length);
+      call = start(Call.Use.BLOCKING, null, array, source, length, timeoutNanos, startNanos);
     } finally {
       sending.unlock(hold);
     }
@@ -118,7 +119,9 @@ final class Lane {
     long id;
     BiasedLock.Hold hold = lockFor(length);
     try {
-      if (start(use, future, array, source, length) == null) {
+      long timeoutNanos = future == null ? Stamp.NO_DEADLINE : future.timeoutNanos;
+      long startNanos = future == null ? Stamp.JUST_STARTED : future.startNanos;
+      if (start(use, future, array, source, length, timeoutNanos, startNanos) == null) {
         return Client.NO_ROOM;
       }
       id = nextTicket - 1;
@@ -137,7 +140,13 @@ final class Lane {
   }
 
   private @Nullable Call start(
-      Call.Use use, @Nullable FutureCall future, byte @Nullable [] array, long source, int length) {
+      Call.Use use,
+      @Nullable FutureCall future,
+      byte @Nullable [] array,
+      long source,
+      int length,
+      long timeoutNanos,
+      long startNanos) {
     lifecycle.requireOpen();
     long ticket = nextTicket;
     Call call = callAt(ticket);
@@ -154,6 +163,7 @@ final class Lane {
     call.id = ticket;
     call.future = future;
     call.retriesLeft = retries;
+    call.setDeadline(timeoutNanos, startNanos);
     call.write(array, source, length);
     call.setUse(use);
     issueTicketsThrough(ticket);

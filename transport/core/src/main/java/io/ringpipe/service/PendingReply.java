@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.lang.ref.Reference;
 import java.util.Objects;
+import java.util.concurrent.TimeUnit;
 import org.agrona.BufferUtil;
 import org.agrona.DirectBuffer;
 import org.jspecify.annotations.Nullable;
@@ -56,6 +57,24 @@ final class PendingReply implements Reply {
     byte[] text = reason.getBytes(UTF_8);
     use();
     return writer.fail(lane, slot, claim, text);
+  }
+
+  @Override
+  public boolean fail(int code, String reason) {
+    byte[] text = FailureText.encode(code, reason);
+    use();
+    return writer.fail(lane, slot, claim, text);
+  }
+
+  @Override
+  public long timeLeft(TimeUnit unit) {
+    long nanos = writer.nanosLeft(lane, slot, claim);
+    return nanos == Stamp.NO_DEADLINE ? Long.MAX_VALUE : unit.convert(nanos, TimeUnit.NANOSECONDS);
+  }
+
+  @Override
+  public boolean isAbandoned() {
+    return !used && writer.nanosLeft(lane, slot, claim) == 0;
   }
 
   private void use() {

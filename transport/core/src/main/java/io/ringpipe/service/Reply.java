@@ -2,6 +2,7 @@ package io.ringpipe.service;
 
 import io.ringpipe.EndClosedException;
 import io.ringpipe.MessageTooLargeException;
+import java.util.concurrent.TimeUnit;
 import org.agrona.DirectBuffer;
 
 /**
@@ -22,4 +23,25 @@ public interface Reply {
 
   /** Makes the call throw a {@link CallFailedException} with this reason, cut to fit if need be. */
   boolean fail(String reason);
+
+  /**
+   * Acts as {@link #fail(String)}, with a {@linkplain CallFailedException#code code} that the
+   * caller can test.
+   *
+   * @param code from 1 to {@link CallFailedException#MAX_CODE}, with a meaning that the service
+   *     chooses
+   */
+  boolean fail(int code, String reason);
+
+  /**
+   * Returns the time until the caller's deadline, rounded down. It is 0 once the caller has given
+   * up or has its answer, and {@link Long#MAX_VALUE} if the call has no deadline.
+   */
+  long timeLeft(TimeUnit unit);
+
+  /**
+   * Tells whether an answer would be in vain: the deadline has passed, the caller has cancelled or
+   * closed, or this server has closed. It is false after an answer.
+   */
+  boolean isAbandoned();
 }

@@ -36,6 +36,15 @@ final class ReplyWriter {
         "This call to " + path() + " was answered already, and takes only one reply.");
   }
 
+  /** Acts as {@link Stamp#nanosLeft}, but returns 0 for a call that can take no reply. */
+  long nanosLeft(int lane, int slot, long claim) {
+    long now = server.segment().clock().nanoTime();
+    long left = Stamp.nanosLeft(memory, layout.stampOffset(lane, slot), ClaimWord.call(claim), now);
+    // The claim last: it changes before the slot's next call overwrites the stamp.
+    boolean open = memory.getLongAcquire(layout.claimOffset(lane, slot)) == claim;
+    return open && !file.isClosed() ? left : 0;
+  }
+
   /** Acts as {@link #write} with the reason for a failure, which is cut to fit. */
   boolean fail(int lane, int slot, long claim, byte[] reason) {
     long outcome = Slot.FAILED | Math.min(reason.length, layout.annexLength);

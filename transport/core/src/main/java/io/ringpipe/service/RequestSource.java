@@ -1,15 +1,12 @@
 package io.ringpipe.service;
 
-import io.ringpipe.MessageHandler;
-import io.ringpipe.internal.end.MessageSource;
+import io.ringpipe.internal.end.WorkSource;
 
-/**
- * Tells a server's poll loop whether a request waits. The loop does the waiting and the checks, but
- * delivers nothing: a request needs a {@link Reply}, so the server hands it over itself.
- */
-final class RequestSource implements MessageSource {
+/** Tells whether a request waits for a server. None does for a server that is draining. */
+final class RequestSource implements WorkSource {
   private final LaneScanner scanner;
   private long callsStarted;
+  private volatile boolean draining;
 
   RequestSource(LaneScanner scanner) {
     this.scanner = scanner;
@@ -19,9 +16,17 @@ final class RequestSource implements MessageSource {
     callsStarted++;
   }
 
+  void startDraining() {
+    draining = true;
+  }
+
+  boolean isDraining() {
+    return draining;
+  }
+
   @Override
   public boolean isReady() {
-    return scanner.find() != LaneScanner.NONE;
+    return !draining && scanner.find() != LaneScanner.NONE;
   }
 
   @Override
@@ -38,21 +43,4 @@ final class RequestSource implements MessageSource {
   public long progress() {
     return callsStarted;
   }
-
-  @Override
-  public boolean handleNext(MessageHandler handler, int wanted) {
-    throw new UnsupportedOperationException("A request needs a RequestHandler.");
-  }
-
-  @Override
-  public void pass() {}
-
-  @Override
-  public void consume() {}
-
-  @Override
-  public void leave() {}
-
-  @Override
-  public void endPoll() {}
 }

@@ -18,4 +18,15 @@ public interface Server extends End {
   /** Waits for a request, then acts as {@link #poll}. Returns 0 if none comes in time. */
   int receive(RequestHandler handler, int limit, long timeout, TimeUnit unit)
       throws InterruptedException;
+
+  /**
+   * Takes no more calls, waits until those that it has started are answered or given up, and
+   * closes. Calls that it has not started stay for other servers. Any thread may call this.
+   * Meanwhile polls find nothing, and a timed {@code receive} may return 0 early.
+   *
+   * <p>It also closes if the time is up or the thread is interrupted, which fails the open calls.
+   *
+   * @return whether every reply was out in time
+   */
+  boolean drain(long timeout, TimeUnit unit) throws InterruptedException;
 }

@@ -64,7 +64,8 @@ final class ServiceCensus {
     if (claimed && (!ClaimWord.namesServer(claim) || answered == ClaimWord.call(claim))) {
       return;
     }
-    Optional<Duration> age = age(layout.stampOffset(lane, slot), call);
+    Optional<Duration> age =
+        Stamp.age(memory, layout.stampOffset(lane, slot), call, segment.clock().nanoTime());
     // The same number on both sides, so that a reader can match a call with its server.
     long id = (long) seat * layout.slots + slot;
     if (segment.seats().wasTakenBy(seat, Role.CLIENT)) {
@@ -76,14 +77,5 @@ final class ServiceCensus {
     } else {
       waiting++;
     }
-  }
-
-  private Optional<Duration> age(int stamp, long call) {
-    // Acquire "stamp": pairs with the release in Call.stamp.
-    if (memory.getLongAcquire(stamp) != call) {
-      return Optional.empty();
-    }
-    long millis = System.currentTimeMillis() - memory.getLong(stamp + Long.BYTES);
-    return Optional.of(Duration.ofMillis(Math.max(0, millis)));
   }
 }

@@ -28,7 +28,7 @@ import org.agrona.BitUtil;
  *  128  one request line per slot ({@link Slot})   the client
  *       one reply line per slot                    servers
  *       one {@link ClaimWord} per slot             servers, and a client that gives up
- *       one age stamp per slot: call, time         the client, while a call is slow
+ *       one {@link Stamp} per slot                 the client
  *       one annex per slot, for a long request and then for a long reply
  * </pre>
  *

@@ -1,17 +1,18 @@
 package io.ringpipe.service;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.ringpipe.internal.end.Lifecycle;
-import io.ringpipe.internal.end.PollLoop;
 import io.ringpipe.internal.end.PolledEnd;
 import io.ringpipe.internal.end.Waiters;
+import io.ringpipe.internal.end.WorkWatch;
 import io.ringpipe.internal.file.Settings;
 import io.ringpipe.internal.memory.Memory;
+import io.ringpipe.internal.os.AsymmetricFence;
 import io.ringpipe.internal.seat.Segment;
 import io.ringpipe.internal.wait.Waiter;
 import java.util.Objects;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.TimeUnit;
 
 /**
@@ -20,6 +21,7 @@ import java.util.concurrent.TimeUnit;
  */
 final class ServingEnd implements Server, PolledEnd {
   private static final int SPINS_PER_CLOCK_READ = 32;
+  private static final long DRAIN_CHECK_NANOS = TimeUnit.MILLISECONDS.toNanos(1);
 
   private final Segment segment;
   private final Memory memory;
@@ -29,10 +31,11 @@ final class ServingEnd implements Server, PolledEnd {
   private final Prefetcher prefetcher;
   private final CopyBuffer request = new CopyBuffer();
   private final RequestSource source;
-  private final PollLoop loop;
+  private final WorkWatch watch;
   private final Lifecycle lifecycle;
   private final ReplyWriter replies;
   private final Waiter waiter;
+  private final CountDownLatch closed = new CountDownLatch(1);
 
   /** For each lane, the ticket of the last call that this server answered inside its handler. */
   private final long[] answeredTickets;
@@ -54,10 +57,10 @@ final class ServingEnd implements Server, PolledEnd {
     answeredTickets = new long[layout.shape().seats()];
     prefetcher = new Prefetcher(memory, layout);
     source = new RequestSource(scanner);
-    loop = new PollLoop(segment, source);
-    lifecycle = loop.lifecycle();
+    watch = new WorkWatch(segment, source);
+    lifecycle = watch.lifecycle();
     replies = new ReplyWriter(lifecycle, layout);
-    waiter = Waiters.on(segment, loop.doorbell(), loop.detector(), SPINS_PER_CLOCK_READ);
+    waiter = Waiters.on(segment, watch.doorbell(), watch.detector(), SPINS_PER_CLOCK_READ);
   }
 
   /** Claims a waiting call, or returns false if there is none. */
@@ -132,7 +135,7 @@ final class ServingEnd implements Server, PolledEnd {
       Thread.currentThread().interrupt();
     }
     if (!answered) {
-      replies.fail(lane, slot, claim, failure.toString().getBytes(UTF_8));
+      replies.fail(lane, slot, claim, FailureText.encode(failure));
     }
     if (failure instanceof Error error) {
       throw error;
@@ -157,7 +160,7 @@ final class ServingEnd implements Server, PolledEnd {
     int count = 0;
     lifecycle.enter();
     try {
-      while (count < limit && !lifecycle.isClosed() && claimNext()) {
+      while (count < limit && !lifecycle.isClosed() && !source.isDraining() && claimNext()) {
         handleClaimed(handler);
         count++;
       }
@@ -171,7 +174,7 @@ final class ServingEnd implements Server, PolledEnd {
   public int poll(RequestHandler handler, int limit) {
     Objects.requireNonNull(handler, "handler");
     Settings.requireRange("limit", limit, 0, Integer.MAX_VALUE);
-    return loop.hasWork() ? serve(handler, limit) : 0;
+    return watch.hasWork() ? serve(handler, limit) : 0;
   }
 
   @Override
@@ -184,19 +187,57 @@ final class ServingEnd implements Server, PolledEnd {
       throws InterruptedException {
     Objects.requireNonNull(handler, "handler");
     Settings.requireRange("limit", limit, 1, Integer.MAX_VALUE);
-    waiter.begin(unit.toNanos(timeout));
+    long timeoutNanos = unit.toNanos(timeout);
+    if (source.isDraining()) {
+      return awaitClose(timeoutNanos);
+    }
+    waiter.begin(timeoutNanos);
     do {
-      int count = loop.hasWork() ? serve(handler, limit) : 0;
+      int count = watch.hasWork() ? serve(handler, limit) : 0;
       if (count > 0) {
         return count;
+      }
+      if (source.isDraining()) {
+        return awaitClose(timeoutNanos == Waiter.FOREVER ? Waiter.FOREVER : 0);
       }
     } while (waiter.pause());
     return 0;
   }
 
+  /** Stays off the doorbell, where this server would take the wake-ups that others need. */
+  private int awaitClose(long timeoutNanos) throws InterruptedException {
+    if (closed.await(timeoutNanos, NANOSECONDS)) {
+      lifecycle.requireOpen();
+    }
+    return 0;
+  }
+
   @Override
-  public PollLoop pollLoop() {
-    return loop;
+  public boolean drain(long timeout, TimeUnit unit) throws InterruptedException {
+    long timeoutNanos = Math.max(0, unit.toNanos(timeout));
+    long start = System.nanoTime();
+    lifecycle.requireOpen();
+    try {
+      source.startDraining();
+      // Pairs with the light fence in Lifecycle.enter: a poll sees the flag, or this sees it busy.
+      AsymmetricFence.heavy();
+      watch.doorbell().ring();
+      while (lifecycle.isBusyOnAnotherThread() || OpenCalls.exist(segment, layout)) {
+        long left = timeoutNanos - (System.nanoTime() - start);
+        if (left <= 0 || closed.await(Math.min(left, DRAIN_CHECK_NANOS), NANOSECONDS)) {
+          return false;
+        }
+      }
+      // A close puts zeros in place of the claims.
+      return !lifecycle.isClosed();
+    } finally {
+      close();
+    }
+  }
+
+  @Override
+  public WorkWatch workWatch() {
+    return watch;
   }
 
   @Override
@@ -206,6 +247,10 @@ final class ServingEnd implements Server, PolledEnd {
 
   @Override
   public void close() {
-    lifecycle.close(loop.doorbell()::ring);
+    try {
+      lifecycle.close(watch.doorbell()::ring);
+    } finally {
+      closed.countDown();
+    }
   }
 }

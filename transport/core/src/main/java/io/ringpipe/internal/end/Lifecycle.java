@@ -77,6 +77,13 @@ public final class Lifecycle {
     return (long) BUSY.getOpaque(this) == Thread.currentThread().getId();
   }
 
+  /** Tells whether another thread's call is running. A heavy fence makes the answer certain. */
+  public boolean isBusyOnAnotherThread() {
+    // Acquire "idle": pairs with the release in exit.
+    long thread = (long) BUSY.getAcquire(this);
+    return thread != IDLE && thread != Thread.currentThread().getId();
+  }
+
   private RuntimeException inUse() {
     requireOpen();
     return new IllegalStateException(

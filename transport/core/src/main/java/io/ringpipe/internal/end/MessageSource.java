@@ -1,7 +1,6 @@
 package io.ringpipe.internal.end;
 
 import io.ringpipe.MessageHandler;
-import io.ringpipe.internal.wait.ReadPacer;
 
 /**
  * A kind's steps for receiving, which cover every case. An end's own poll joins them for the usual
@@ -14,10 +13,7 @@ import io.ringpipe.internal.wait.ReadPacer;
  * endPoll, however the poll went
  * </pre>
  */
-public interface MessageSource extends Supervised, ReadPacer.Backlog {
-  /** Tells whether {@link #handleNext} may have something to do. It changes nothing. */
-  boolean isReady();
-
+public interface MessageSource extends WorkSource {
   /**
    * Records the next message as in flight and hands it to the handler, or returns false if there is
    * none. If the handler throws, the message must come again, flagged.
@@ -47,12 +43,6 @@ public interface MessageSource extends Supervised, ReadPacer.Backlog {
 
   /** Ends a poll, however it went. */
   void endPoll();
-
-  /**
-   * Throws if this end fails on peer loss, and has just passed the mark of a broken stream of which
-   * its user has not been told.
-   */
-  default void reportBrokenStream() {}
 
   /** Tells a blocking call, whose last poll found nothing, to return empty-handed. */
   default boolean isWaitOver() {

@@ -2,14 +2,9 @@ package io.ringpipe.internal.end;
 
 import io.ringpipe.ControlledHandler;
 import io.ringpipe.MessageHandler;
-import io.ringpipe.internal.file.Header;
 import io.ringpipe.internal.file.Settings;
-import io.ringpipe.internal.memory.Memory;
 import io.ringpipe.internal.seat.Segment;
-import io.ringpipe.internal.wait.Doorbell;
-import io.ringpipe.internal.wait.ReadPacer;
 import io.ringpipe.internal.wait.Waiter;
-import java.nio.ByteBuffer;
 import java.util.Objects;
 import java.util.function.BooleanSupplier;
 import org.agrona.DirectBuffer;
@@ -20,83 +15,18 @@ import org.jspecify.annotations.Nullable;
  * {@link MessageSource}'s steps one by one. A receiving end has one, and runs its usual poll
  * itself.
  */
-public final class PollLoop {
+public final class PollLoop extends WorkWatch {
   private final MessageSource source;
-  private final Lifecycle lifecycle;
-  private final Doorbell doorbell;
-  private final FailureDetector detector;
   private final Waiter waiter;
-  private final ReadPacer pacer;
   private final ThreadCheck threadCheck = new ThreadCheck();
   private final Copier copier = new Copier();
   private final Asker asker = new Asker();
 
   /** The segment must have its seat. The source is not called until the first poll. */
   public PollLoop(Segment segment, MessageSource source) {
+    super(segment, source);
     this.source = source;
-    lifecycle = new Lifecycle(segment);
-    // An end that may not store to its file raises a doorbell that nobody rings, and polls.
-    Memory signals =
-        segment.file().isWritable()
-            ? segment.memory()
-            : new Memory(ByteBuffer.allocateDirect(Header.LENGTH));
-    doorbell = Doorbell.forData(signals);
-    detector = new FailureDetector(segment, source);
     waiter = detector.newWaiter(doorbell);
-    pacer = new ReadPacer(signals, segment.clock(), source);
-  }
-
-  public Lifecycle lifecycle() {
-    return lifecycle;
-  }
-
-  /** Returns the doorbell that this end sleeps on. */
-  public Doorbell doorbell() {
-    return doorbell;
-  }
-
-  public FailureDetector detector() {
-    return detector;
-  }
-
-  public ReadPacer pacer() {
-    return pacer;
-  }
-
-  /** Tells whether a poll has something to do, and checks for failures if not. */
-  public boolean hasWork() {
-    return hasWork(source);
-  }
-
-  /** An end passes itself as the source, which spares the compiled code a second type check. */
-  private boolean hasWork(MessageSource source) {
-    lifecycle.requireOpen();
-    pacer.beforeLooking();
-    if (source.isReady()) {
-      return true;
-    }
-    pacer.foundNothing();
-    if (!detector.checkIfDue()) {
-      return false;
-    }
-    // Return directly: a rare branch here would deoptimise the compiled poll.
-    return source.isReady();
-  }
-
-  /** Throws if this end fails on peer loss, has lost its peers and has nothing left to receive. */
-  public void requirePeerOrWork() {
-    if (detector.hasLostPeers()) {
-      // A peer may send just before it goes, and its last message may lie behind a repair.
-      detector.timer().makeDue();
-      if (!hasWork() && detector.hasLostPeers()) {
-        throw detector.peersLost();
-      }
-    }
-  }
-
-  /** See {@link MessageSource#reportBrokenStream}. */
-  public void reportBrokenStream() {
-    source.reportBrokenStream();
   }
 
   /** Finishes an end's own poll that found no message, or whose limit is not positive. */

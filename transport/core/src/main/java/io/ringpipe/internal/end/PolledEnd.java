@@ -1,6 +1,6 @@
 package io.ringpipe.internal.end;
 
-/** An end that is no receiver, and that a wait set can watch through its poll loop all the same. */
+/** An end that is no receiver, and that a wait set can watch all the same. */
 public interface PolledEnd extends OpenEnd {
-  PollLoop pollLoop();
+  WorkWatch workWatch();
 }
