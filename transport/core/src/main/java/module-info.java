@@ -8,6 +8,7 @@
  *
  * <p>Later releases may add constants to enums and raise the limits named {@code MAX_}.
  */
+@SuppressWarnings("module") // The binder's module is built after this one.
 module io.ringpipe {
   requires transitive org.agrona;
   requires static transitive org.jspecify;
@@ -21,6 +22,8 @@ module io.ringpipe {
   exports io.ringpipe.broadcast;
   exports io.ringpipe.heap;
   exports io.ringpipe.inspect;
+  exports io.ringpipe.internal.metrics to
+      io.ringpipe.micrometer;
   exports io.ringpipe.journal;
   exports io.ringpipe.pipe;
   exports io.ringpipe.ring;

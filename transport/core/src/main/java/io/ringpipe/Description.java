@@ -20,6 +20,12 @@ public interface Description<D extends Description<D>> {
    */
   D group(String group);
 
+  /**
+   * Like {@link #group}, and in its place, but the group may only read. Its users can inspect the
+   * object, and open a journal's readers that have no name. They can open no other end.
+   */
+  D readOnlyGroup(String group);
+
   /** Names the ends in their peers' eyes. The default is the program's main class or jar. */
   D label(String label);
 

@@ -1,8 +1,7 @@
 package io.ringpipe.cli;
 
-import io.ringpipe.RingpipeException;
+import io.ringpipe.cli.command.Commands;
 import io.ringpipe.internal.file.Header;
-import java.io.IOException;
 import java.util.List;
 import java.util.Objects;
 import picocli.CommandLine;
@@ -12,34 +11,12 @@ import picocli.CommandLine.Command;
 @Command(
     name = "ringpipe",
     description = "Shared-memory messaging between JVMs.",
-    footer = "%nA NAME lives in $RINGPIPE_DIR, by default a folder of your own under /dev/shm.",
+    footer =
+        "%nA NAME lives in $RINGPIPE_DIR, by default a folder of your own under /dev/shm.%nOne with a slash is a path.",
     mixinStandardHelpOptions = true,
     scope = CommandLine.ScopeType.INHERIT,
     versionProvider = Main.Version.class)
 public final class Main {
-  /** In the order of the help. */
-  private static final List<Class<?>> COMMANDS =
-      List.of(
-          CreateCommand.class,
-          SendCommand.class,
-          RecvCommand.class,
-          CallCommand.class,
-          RecordCommand.class,
-          ReplayCommand.class,
-          VerifyCommand.class,
-          ReadersCommand.class,
-          RetainCommand.class,
-          BackupCommand.class,
-          RestoreCommand.class,
-          RepairCommand.class,
-          LsCommand.class,
-          StatCommand.class,
-          TopCommand.class,
-          RmCommand.class,
-          CleanCommand.class,
-          PingCommand.class,
-          BridgeCommand.class);
-
   private Main() {}
 
   /** Runs one command and exits with its status. */
@@ -58,17 +35,17 @@ public final class Main {
 
   /** Returns the model of the whole command line. */
   public static CommandLine fullParser() {
-    return parser(COMMANDS);
+    return parser(Commands.ALL);
   }
 
   /** Modelling a command takes picocli some milliseconds, so those not asked for are left out. */
   private static List<Class<?>> commandsFor(String[] args) {
-    for (Class<?> command : COMMANDS) {
+    for (Class<?> command : Commands.ALL) {
       if (args.length > 0 && command.getAnnotation(Command.class).name().equals(args[0])) {
         return List.of(command);
       }
     }
-    return COMMANDS;
+    return Commands.ALL;
   }
 
   private static CommandLine parser(List<Class<?>> commands) {
@@ -76,38 +53,13 @@ public final class Main {
     for (Class<?> command : commands) {
       parser.addSubcommand(command);
     }
+    ErrorReporter reporter = new ErrorReporter();
     // These settings reach only the commands that are there already.
     return parser
         .setCaseInsensitiveEnumValuesAllowed(true)
         .setExpandAtFiles(false)
-        .setExecutionExceptionHandler(new Reporter());
-  }
-
-  /** A class, because the JVM cannot archive a lambda of one of picocli's interfaces. */
-  private static final class Reporter implements CommandLine.IExecutionExceptionHandler {
-    @Override
-    public int handleExecutionException(
-        Exception failure, CommandLine command, CommandLine.ParseResult parsed) throws Exception {
-      return report(failure, command);
-    }
-  }
-
-  private static int report(Exception failure, CommandLine command) throws Exception {
-    boolean usage = failure instanceof IllegalArgumentException;
-    if (!usage && !(failure instanceof RingpipeException) && !(failure instanceof IOException)) {
-      throw failure;
-    }
-    // The library names its settings as Java does.
-    String message =
-        String.valueOf(failure.getMessage())
-            .replace("maxMessageSize", "--max-message")
-            .replace("sync() and durable(true)", "--durable")
-            .replace("skipDamaged(true)", "--skip-damaged")
-            .replace("updateRetention()", "ringpipe retain");
-    command
-        .getErr()
-        .println(command.getCommandSpec().qualifiedName() + ": " + Terminal.printable(message));
-    return usage ? CommandLine.ExitCode.USAGE : CommandLine.ExitCode.SOFTWARE;
+        .setParameterExceptionHandler(reporter)
+        .setExecutionExceptionHandler(reporter);
   }
 
   static final class Version implements CommandLine.IVersionProvider {

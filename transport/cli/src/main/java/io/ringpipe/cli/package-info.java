@@ -1,4 +1,4 @@
-/** The command line, one class per command. Not exported. */
+/** The command line's entry point, its errors and its manual page. Not exported. */
 @NullMarked
 package io.ringpipe.cli;
 

@@ -25,7 +25,8 @@ import org.junit.jupiter.api.io.TempDir;
 class LauncherIT extends CommandFixture {
   private static final String VERSION = System.getProperty("ringpipe.version");
   private static final Path TARGET = Path.of("target").toAbsolutePath();
-  private static final String FROM_ARCHIVE = "io.ringpipe.cli.LsCommand source: shared objects";
+  private static final String FROM_ARCHIVE =
+      "io.ringpipe.cli.command.LsCommand source: shared objects";
 
   @TempDir Path home;
   private Path installed;
@@ -122,7 +123,7 @@ class LauncherIT extends CommandFixture {
   private String classesLoadedByLs() throws Exception {
     ProcessBuilder ls = with("RINGPIPE_NO_CACHE", "", process(launcher, "ls"));
     String log = output(with("RINGPIPE_JAVA_OPTS", "-Xmx64m -Xlog:class+load", ls));
-    assertTrue(log.contains("io.ringpipe.cli.LsCommand source: "));
+    assertTrue(log.contains("io.ringpipe.cli.command.LsCommand source: "));
     return log;
   }
 

@@ -3,6 +3,10 @@ package io.ringpipe.cli;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import io.ringpipe.ControlledHandler;
+import io.ringpipe.cli.format.JsonFormat;
+import io.ringpipe.cli.format.PrometheusFormat;
+import io.ringpipe.cli.format.Report;
+import io.ringpipe.cli.format.TextFormat;
 import io.ringpipe.inspect.Status;
 import io.ringpipe.ring.Ring;
 import io.ringpipe.ring.RingProducer;

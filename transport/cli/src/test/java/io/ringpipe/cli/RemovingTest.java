@@ -8,6 +8,7 @@ import io.ringpipe.Receiver;
 import io.ringpipe.Sender;
 import io.ringpipe.board.Board;
 import io.ringpipe.board.BoardWriter;
+import io.ringpipe.cli.command.CleanCommand;
 import io.ringpipe.sync.AtomicCounter;
 import io.ringpipe.sync.SharedCounter;
 import io.ringpipe.sync.SharedMutex;

@@ -7,10 +7,12 @@ import io.ringpipe.internal.file.Settings;
 import io.ringpipe.internal.file.Shape;
 import io.ringpipe.internal.kind.KindLayout;
 import io.ringpipe.internal.kind.Measurement;
+import io.ringpipe.internal.kind.PeekedMessage;
 import io.ringpipe.internal.memory.Memory;
 import io.ringpipe.internal.seat.Segment;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Consumer;
 import org.agrona.BitUtil;
 
 /**
@@ -142,6 +144,11 @@ final class BoardLayout implements KindLayout {
   @Override
   public Shape shape() {
     return shape;
+  }
+
+  @Override
+  public void peek(Segment view, Consumer<PeekedMessage> sink) {
+    BoardPeek.peek(view, this, sink);
   }
 
   @Override

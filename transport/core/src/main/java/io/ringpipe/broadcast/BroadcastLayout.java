@@ -8,6 +8,7 @@ import io.ringpipe.internal.frame.Chunks;
 import io.ringpipe.internal.frame.FrameWalk;
 import io.ringpipe.internal.kind.KindLayout;
 import io.ringpipe.internal.kind.Measurement;
+import io.ringpipe.internal.kind.PeekedMessage;
 import io.ringpipe.internal.memory.Memory;
 import io.ringpipe.internal.seat.Role;
 import io.ringpipe.internal.seat.Seats;
@@ -17,6 +18,7 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Consumer;
 
 /**
  * The body of a broadcast's file.
@@ -112,6 +114,11 @@ final class BroadcastLayout implements KindLayout {
   @Override
   public Shape shape() {
     return shape;
+  }
+
+  @Override
+  public void peek(Segment view, Consumer<PeekedMessage> sink) {
+    BroadcastPeek.peek(view, this, sink);
   }
 
   @Override

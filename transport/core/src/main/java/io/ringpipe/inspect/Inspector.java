@@ -49,7 +49,8 @@ final class Inspector {
       long lostMessages,
       List<ReaderStatus> readers,
       List<NamedFigure> figures,
-      Optional<String> damage)
+      Optional<String> damage,
+      Optional<Blockage> blockage)
       implements Status {}
 
   private record EndSnapshot(
@@ -100,6 +101,7 @@ final class Inspector {
     Measurement measured = Kinds.layoutOf(view).measure(view);
     Shape shape = view.shape();
     Memory memory = view.memory();
+    List<EndStatus> ends = ends(view, measured);
     return new ObjectSnapshot(
         view.path(),
         String.valueOf(view.path().getFileName()),
@@ -113,7 +115,7 @@ final class Inspector {
         measured.depth(),
         measured.keys(),
         measured.value(),
-        ends(view, measured),
+        ends,
         EventCounter.DEATHS.get(memory),
         EventCounter.SKIPPED_CLAIMS.get(memory),
         EventCounter.ABORTED_CLAIMS.get(memory),
@@ -136,7 +138,8 @@ final class Inspector {
             .<NamedFigure>map(
                 it -> new FigureSnapshot(it.name(), it.help(), it.cumulative(), it.value()))
             .toList(),
-        measured.damage());
+        measured.damage(),
+        Blockages.find(view, measured, ends));
   }
 
   private static List<EndStatus> ends(Segment view, Measurement measured) {

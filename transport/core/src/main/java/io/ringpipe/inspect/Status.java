@@ -104,6 +104,14 @@ public interface Status {
     return Optional.empty();
   }
 
+  /**
+   * Tells why and since when a channel's senders are blocked, or is empty if none is. A sender is
+   * blocked once it has found no room for about 20 ms, whether it waits or keeps trying.
+   */
+  default Optional<Blockage> blockage() {
+    return Optional.empty();
+  }
+
   /** Returns its named readers, closed ones too, if its kind has any. */
   default List<ReaderStatus> readers() {
     return List.of();

@@ -28,6 +28,7 @@ import io.ringpipe.internal.journal.storage.Seeker;
 import io.ringpipe.internal.journal.storage.Verifier;
 import io.ringpipe.internal.journal.storage.WallClock;
 import io.ringpipe.internal.kind.AbstractChannel;
+import io.ringpipe.internal.kind.Viewable;
 import io.ringpipe.internal.seat.Role;
 import io.ringpipe.internal.seat.Segment;
 import io.ringpipe.internal.wait.Doorbell;
@@ -39,7 +40,8 @@ import java.util.List;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-final class JournalDescription extends AbstractChannel<Journal> implements Journal, Replicable {
+final class JournalDescription extends AbstractChannel<Journal>
+    implements Viewable, Journal, Replicable {
   private final RetentionLimits retention;
   private final boolean durable;
   private final ReaderOptions reading;
@@ -277,7 +279,8 @@ final class JournalDescription extends AbstractChannel<Journal> implements Journ
     }
   }
 
-  private JournalReader readOnlyReader() {
+  @Override
+  public JournalReader readOnlyReader() {
     Control control = requireView();
     try {
       return ReadingEnd.unnamed(control, reading);

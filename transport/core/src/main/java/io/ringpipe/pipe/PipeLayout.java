@@ -8,8 +8,10 @@ import io.ringpipe.internal.frame.Chunks;
 import io.ringpipe.internal.frame.FrameCursor;
 import io.ringpipe.internal.kind.KindLayout;
 import io.ringpipe.internal.kind.Measurement;
+import io.ringpipe.internal.kind.PeekedMessage;
 import io.ringpipe.internal.memory.Memory;
 import io.ringpipe.internal.seat.Segment;
+import java.util.function.Consumer;
 
 /**
  * The body of a pipe's file.
@@ -124,6 +126,11 @@ final class PipeLayout implements KindLayout {
   @Override
   public Shape shape() {
     return shape;
+  }
+
+  @Override
+  public void peek(Segment view, Consumer<PeekedMessage> sink) {
+    PipePeek.peek(view, this, sink);
   }
 
   @Override

@@ -7,6 +7,7 @@ import io.ringpipe.PeerLostException;
 import io.ringpipe.RingpipeException;
 import io.ringpipe.internal.file.Failures;
 import io.ringpipe.internal.file.Settings;
+import io.ringpipe.internal.seat.BlockedNote;
 import io.ringpipe.internal.seat.Seats;
 import io.ringpipe.internal.seat.Segment;
 import io.ringpipe.internal.wait.CheckTimer;
@@ -15,6 +16,7 @@ import io.ringpipe.internal.wait.Sleeper;
 import io.ringpipe.internal.wait.WaitObserver;
 import io.ringpipe.internal.wait.Waiter;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Finds out why an end is stuck: somebody died in its way, its peers are gone, or its file was
@@ -29,6 +31,9 @@ public final class FailureDetector implements WaitObserver {
   private final CheckTimer timer;
   private final boolean failsOnPeerLoss;
 
+  /** Null for a receiving end. */
+  private final @Nullable BlockedNote blockedNote;
+
   private long stuckAt = -1;
   private long lastPathCheck;
   private boolean hasHadPeer;
@@ -42,6 +47,7 @@ public final class FailureDetector implements WaitObserver {
     lastPathCheck = timer.lastCheck();
     failsOnPeerLoss = segment.settings().failOnPeerLoss();
     hasHadPeer = segment.seats().hasLivePeer();
+    blockedNote = end instanceof MessageSink ? new BlockedNote(segment) : null;
   }
 
   public CheckTimer timer() {
@@ -63,6 +69,9 @@ public final class FailureDetector implements WaitObserver {
     // This is most of an idle check's cost, so it is done only without progress, and once a second.
     boolean stuck = progress == stuckAt;
     stuckAt = progress;
+    if (blockedNote != null) {
+      blockedNote.refused(stuck);
+    }
     if (stuck && timer.lastCheck() - lastPathCheck >= PATH_CHECK_NANOS) {
       lastPathCheck = timer.lastCheck();
       segment.file().requireStillAtPath();

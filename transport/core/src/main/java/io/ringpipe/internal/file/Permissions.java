@@ -36,7 +36,7 @@ final class Permissions {
     }
   }
 
-  static void createFolder(Path folder, @Nullable String group) throws IOException {
+  static void createFolder(Path folder, @Nullable Group group) throws IOException {
     GroupPrincipal principal = group == null ? null : lookUp(folder, group);
     Files.createDirectories(Folder.of(folder));
     try {
@@ -44,8 +44,8 @@ final class Permissions {
     } catch (FileAlreadyExistsException anotherWasQuicker) {
       return;
     }
-    if (principal != null) {
-      share(folder, principal, "rwxrwx---");
+    if (group != null && principal != null) {
+      share(folder, principal, group.mayWrite() ? "rwxrwx---" : "rwxr-x---");
     }
   }
 
@@ -54,9 +54,9 @@ final class Permissions {
   }
 
   /** Gives a file its final mode, whatever the umask. */
-  static void restrict(Path file, @Nullable String group) throws IOException {
+  static void restrict(Path file, @Nullable Group group) throws IOException {
     if (group != null) {
-      share(file, lookUp(file, group), "rw-rw----");
+      share(file, lookUp(file, group), group.mayWrite() ? "rw-rw----" : "rw-r-----");
     } else if (POSIX) {
       Files.setPosixFilePermissions(file, PosixFilePermissions.fromString("rw-------"));
     }
@@ -86,13 +86,15 @@ final class Permissions {
         : new FileAttribute<?>[0];
   }
 
-  private static GroupPrincipal lookUp(Path path, String group) throws IOException {
+  private static GroupPrincipal lookUp(Path path, Group group) throws IOException {
     if (!POSIX) {
       throw new UnsupportedEnvironmentException(
           path + " is on a file system without groups. Leave the group out.");
     }
     try {
-      return path.getFileSystem().getUserPrincipalLookupService().lookupPrincipalByGroupName(group);
+      return path.getFileSystem()
+          .getUserPrincipalLookupService()
+          .lookupPrincipalByGroupName(group.name());
     } catch (UserPrincipalNotFoundException e) {
       throw new IllegalArgumentException("This host has no group named " + group + ".", e);
     }
@@ -156,15 +158,18 @@ final class Permissions {
               + describe(found)
               + ", which any user can write. Remove it, or run chmod o-w on it.");
     }
-    String group = settings.group();
+    Group group = settings.group();
     if (group != null
         && !(found.group().equals(lookUp(path, group))
-            && found.permissions().contains(PosixFilePermission.GROUP_WRITE))) {
+            && found.permissions().contains(PosixFilePermission.GROUP_READ)
+            && found.permissions().contains(PosixFilePermission.GROUP_WRITE) == group.mayWrite())) {
       throw new SettingMismatchException(
           path
               + " is "
               + describe(found)
-              + ", but sharing with group "
+              + (group.mayWrite()
+                  ? ", but sharing with group "
+                  : ", but read-only sharing with group ")
               + group
               + " was asked for. Leave the group out, or remove the file.");
     }

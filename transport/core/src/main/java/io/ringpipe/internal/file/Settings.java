@@ -18,7 +18,7 @@ public final class Settings {
   private @Nullable Integer maxMessageSize;
   private @Nullable Integer seats;
   private @Nullable Integer mode;
-  private @Nullable String group;
+  private @Nullable Group group;
   private @Nullable String label;
   private @Nullable Supplier<? extends IdleStrategy> idleStrategies;
   private Waiting waiting = Waiting.SPIN_THEN_SLEEP;
@@ -95,8 +95,8 @@ public final class Settings {
     return with(copy -> copy.preallocate = all);
   }
 
-  public Settings withGroup(String name) {
-    return with(copy -> copy.group = Objects.requireNonNull(name, "group"));
+  public Settings withGroup(Group users) {
+    return with(copy -> copy.group = users);
   }
 
   public Settings withLabel(String text) {
@@ -155,7 +155,7 @@ public final class Settings {
     return named;
   }
 
-  public @Nullable String group() {
+  public @Nullable Group group() {
     return group;
   }
 

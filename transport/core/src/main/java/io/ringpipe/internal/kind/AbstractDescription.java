@@ -3,6 +3,7 @@ package io.ringpipe.internal.kind;
 import io.ringpipe.Description;
 import io.ringpipe.internal.file.Environment;
 import io.ringpipe.internal.file.Format;
+import io.ringpipe.internal.file.Group;
 import io.ringpipe.internal.file.Settings;
 import io.ringpipe.internal.seat.Opener;
 import java.nio.file.Path;
@@ -33,7 +34,12 @@ public abstract class AbstractDescription<D extends Description<D>> implements D
 
   @Override
   public final D group(String group) {
-    return with(settings.withGroup(group));
+    return with(settings.withGroup(new Group(group, true)));
+  }
+
+  @Override
+  public final D readOnlyGroup(String group) {
+    return with(settings.withGroup(new Group(group, false)));
   }
 
   @Override

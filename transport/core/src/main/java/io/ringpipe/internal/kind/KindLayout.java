@@ -3,6 +3,7 @@ package io.ringpipe.internal.kind;
 import io.ringpipe.internal.file.Layout;
 import io.ringpipe.internal.seat.Segment;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.function.LongConsumer;
 
 /** A kind's layout, which also tells the inspector and the command line what a file holds. */
@@ -25,6 +26,12 @@ public interface KindLayout extends Layout {
   /** Tells whether the kind is a store, whose contents only a removal by name may take. */
   default boolean isStore() {
     return false;
+  }
+
+  /** Hands over copies of the messages in the file, oldest first, without storing to it. */
+  default void peek(Segment view, Consumer<PeekedMessage> sink) {
+    throw new IllegalArgumentException(
+        view.path() + " is a " + view.shape().kind() + ", which holds no messages.");
   }
 
   /** Checks all that a store holds, and returns the number of messages. It reports each count. */

@@ -67,6 +67,7 @@ public final class Measurement {
   private List<Reader> readers = List.of();
   private Map<Integer, Duration> lagTimeBySeat = Map.of();
   private Optional<String> damage = Optional.empty();
+  private boolean full;
 
   /**
    * @param sent how many were committed since the file was created
@@ -124,6 +125,17 @@ public final class Measurement {
   public Measurement withDamage(Optional<String> finding) {
     damage = finding;
     return this;
+  }
+
+  /** Says whether senders have no room, for a kind that can be full with no seat to blame. */
+  public Measurement withFull(boolean noRoom) {
+    full = noRoom;
+    return this;
+  }
+
+  /** Tells whether anything, or the lack of a receiver, may keep senders from going on. */
+  public boolean isHeldUp() {
+    return full || !blockingSeats.isEmpty() || readers.stream().anyMatch(Reader::blocking);
   }
 
   public long sent() {

@@ -30,6 +30,7 @@ import org.jspecify.annotations.Nullable;
  *  40  in a journal, the id again if the holder knows notes
  *  48  label, 80 bytes of UTF-8 padded with zeros
  * 128  fast word: the kind's, stored often
+ * 192  a sender's {@link BlockedNote}
  * </pre>
  *
  * A holder never clears its seat. Whoever finds its lock free sets "gone", by a CAS on its id.
@@ -68,7 +69,7 @@ public final class Seats {
     count = file.shape().seats();
   }
 
-  private static int offset(int seat) {
+  static int offset(int seat) {
     return Header.LENGTH + seat * Header.SEAT_LENGTH;
   }
 
@@ -227,6 +228,11 @@ public final class Seats {
   /** Tells whether a seat's holder or last holder has this role. */
   public boolean wasTakenBy(int seat, Role role) {
     return (holder(seat) & ROLE_MASK) == role.code;
+  }
+
+  /** Tells whether a seat's holder or last holder is on the receiving side. */
+  public boolean isReceiving(int seat) {
+    return Role.sideOf((int) (holder(seat) & ROLE_MASK)) == Role.Side.RECEIVES;
   }
 
   /** Asks the kernel whether a seat's holder is alive, and records it if not. */

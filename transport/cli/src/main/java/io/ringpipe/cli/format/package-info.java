@@ -1,0 +1,5 @@
+/** The output formats, and the terminal that they go to. */
+@NullMarked
+package io.ringpipe.cli.format;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,42 @@
+package io.ringpipe.cli.option;
+
+import io.ringpipe.cli.format.JsonFormat;
+import io.ringpipe.cli.format.PrometheusFormat;
+import io.ringpipe.cli.format.Report;
+import io.ringpipe.cli.format.TextFormat;
+import io.ringpipe.inspect.Status;
+import java.util.List;
+import java.util.function.Function;
+import picocli.CommandLine.Option;
+
+/** The choice of output, of which at most one may be made. */
+public final class FormatOptions {
+  @Option(names = "--json", description = "Print one line of JSON.")
+  private boolean json;
+
+  @Option(names = "--prometheus", description = "Print metrics in Prometheus's text format.")
+  private boolean prometheus;
+
+  public boolean isText() {
+    return !json && !prometheus;
+  }
+
+  public String format(Report report, Function<Report, String> asText) {
+    if (prometheus) {
+      return PrometheusFormat.of(report.objects(), report.unreadable().keySet());
+    }
+    return json ? JsonFormat.of(report) : asText.apply(report);
+  }
+
+  public String format(Status status) {
+    if (prometheus) {
+      return PrometheusFormat.of(List.of(status), List.of());
+    }
+    return json ? JsonFormat.of(status) : TextFormat.stat(status);
+  }
+
+  /** Tells whether outputs that follow each other need a blank line between them. */
+  public boolean spansLines() {
+    return !json;
+  }
+}
