@@ -1,5 +1,6 @@
 package io.ringpipe.examples;
 
+import io.ringpipe.examples.desk.DeskCommand;
 import io.ringpipe.RingpipeException;
 import io.ringpipe.examples.marketdata.MarketDataCommand;
 import java.io.IOException;
@@ -20,6 +21,7 @@ import picocli.CommandLine.Command;
       CountingAgent.Launcher.class,
       VirtualThreads.class,
       MarketDataCommand.class,
+      DeskCommand.class,
       CommandLine.HelpCommand.class,
     })
 public final class Main {

@@ -1,5 +1,6 @@
 package io.ringpipe.examples.marketdata;
 
+import io.ringpipe.examples.ChildJvm;
 import java.io.DataInput;
 import java.io.DataInputStream;
 import java.io.IOException;
@@ -14,16 +15,6 @@ final class SubscriberProcess {
     R readFrom(DataInput in) throws IOException;
   }
 
-  private static final List<String> FLAGS =
-      List.of(
-          "--add-opens=java.base/jdk.internal.misc=ALL-UNNAMED",
-          "--enable-native-access=ALL-UNNAMED",
-          "-Xmx64m",
-          "-XX:-UsePerfData",
-          // Standard output carries the report.
-          "-Xlog:disable",
-          "-Xlog:all=warning:stderr");
-
   private final String name;
   private final Process process;
   private final DataInputStream fromChild;
@@ -31,21 +22,7 @@ final class SubscriberProcess {
   SubscriberProcess(String name, List<String> flags, Class<?> main, String... args)
       throws IOException {
     this.name = name;
-    List<String> command = new ArrayList<>();
-    command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
-    command.addAll(FLAGS);
-    command.addAll(flags);
-    for (String property : System.getProperties().stringPropertyNames()) {
-      if (property.startsWith("ringpipe.")
-          || property.startsWith("jna.")
-          || property.equals("java.io.tmpdir")) {
-        command.add("-D" + property + "=" + System.getProperty(property));
-      }
-    }
-    command.addAll(List.of("-cp", System.getProperty("java.class.path")));
-    command.add(main.getName());
-    command.addAll(List.of(args));
-    process = new ProcessBuilder(command).redirectError(Redirect.INHERIT).start();
+    process = ChildJvm.start(flags, main, args);
     fromChild = new DataInputStream(process.getInputStream());
   }
 
