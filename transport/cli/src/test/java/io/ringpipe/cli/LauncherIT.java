@@ -113,6 +113,15 @@ class LauncherIT extends CommandFixture {
         () -> String.join(" ", cache.toFile().list()).matches("\\d+\\.jsa"));
     assertTrue(classesLoadedByLs().contains(FROM_ARCHIVE));
 
+    // JDK 17 does not know the option, and JDK 25 refuses an archive beside it.
+    String noAot = "-XX:+IgnoreUnrecognizedVMOptions -XX:AOTMode=off";
+    for (String variable :
+        List.of("RINGPIPE_JAVA_OPTS", "JAVA_TOOL_OPTIONS", "JDK_JAVA_OPTIONS", "_JAVA_OPTIONS")) {
+      ProcessBuilder ls = with("RINGPIPE_NO_CACHE", "", process(launcher, "ls"));
+      Child child = sandbox.start(with(variable, noAot, ls));
+      assertEquals(0, child.exitCode(), child.stderr());
+    }
+
     for (Path folder : List.of(cache, cache.getParent())) {
       Files.setPosixFilePermissions(folder, PosixFilePermissions.fromString("rwxrwxrwx"));
       assertFalse(classesLoadedByLs().contains(FROM_ARCHIVE), folder + " is open to all");
@@ -131,6 +140,8 @@ class LauncherIT extends CommandFixture {
   void bashCompletesCommandsAndOptions() throws Exception {
     assertEquals("stat", complete("sta"));
     assertEquals("--follow", complete("recv --fol"));
+    assertEquals("line len32", complete("send --framing l"));
+    assertEquals("spin-then-sleep", complete("ping --wait spin-"));
   }
 
   private String complete(String typed) throws Exception {

@@ -1,5 +1,6 @@
 package io.ringpipe.cli;
 
+import java.util.concurrent.Callable;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertTrue;
@@ -8,7 +9,6 @@ import io.ringpipe.Receiver;
 import io.ringpipe.Sender;
 import io.ringpipe.board.Board;
 import io.ringpipe.board.BoardWriter;
-import io.ringpipe.cli.command.CleanCommand;
 import io.ringpipe.sync.AtomicCounter;
 import io.ringpipe.sync.SharedCounter;
 import io.ringpipe.sync.SharedMutex;
@@ -27,8 +27,9 @@ import org.junit.jupiter.api.Test;
 class RemovingTest extends CommandFixture {
   /** Runs clean without a pause, until it fails. */
   static final class Cleaner {
-    public static void main(String[] args) throws IOException {
-      while (new CleanCommand().call() == 0) {
+    public static void main(String[] args) throws Exception {
+      Callable<Integer> clean = Main.fullParser().getSubcommands().get("clean").getCommand();
+      while (clean.call() == 0) {
         Thread.onSpinWait();
       }
     }

@@ -12,6 +12,7 @@ import io.ringpipe.inspect.Status;
 import io.ringpipe.pipe.Pipe;
 import io.ringpipe.pipe.PipeWriter;
 import io.ringpipe.testing.Await;
+import io.ringpipe.cli.format.FormatsTest;
 import io.ringpipe.testing.Child;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -6,7 +6,9 @@ import io.ringpipe.Sender;
 import io.ringpipe.internal.file.Format;
 import io.ringpipe.internal.file.Settings;
 import io.ringpipe.internal.kind.AbstractChannel;
-import io.ringpipe.internal.kind.KindLayout;
+import io.ringpipe.internal.ring.storage.RingLayout;
+import io.ringpipe.internal.ring.storage.RingMode;
+import io.ringpipe.internal.ring.storage.Slot;
 import io.ringpipe.internal.seat.Opener;
 import io.ringpipe.internal.seat.Role;
 import java.util.Objects;
@@ -15,30 +17,34 @@ import org.jspecify.annotations.Nullable;
 final class RingDescription extends AbstractChannel<Ring> implements Ring {
   private static final int SINGLE_PRODUCER_SEAT = 0;
 
+  private final @Nullable RingMode mode;
   private final @Nullable DeadLetters deadLetters;
 
   RingDescription(Settings settings) {
-    this(settings, null);
+    this(settings, null, null);
   }
 
-  private RingDescription(Settings settings, @Nullable DeadLetters deadLetters) {
+  private RingDescription(
+      Settings settings, @Nullable RingMode mode, @Nullable DeadLetters deadLetters) {
     super(settings);
+    this.mode = mode;
     this.deadLetters = deadLetters;
   }
 
   @Override
   protected Ring with(Settings changed) {
-    return new RingDescription(changed, deadLetters);
+    return new RingDescription(changed, mode, deadLetters);
   }
 
   @Override
-  public Format<? extends KindLayout> format() {
-    return RingLayout.FORMAT;
+  public Format<RingLayout> format() {
+    return RingLayout.format(mode);
   }
 
   @Override
   public Ring mode(Mode mode) {
-    return with(settings.withMode(RingLayout.MODES.indexOf(mode)));
+    return new RingDescription(
+        settings, RingMode.valueOf(Objects.requireNonNull(mode, "mode").name()), deadLetters);
   }
 
   @Override
@@ -53,16 +59,16 @@ final class RingDescription extends AbstractChannel<Ring> implements Ring {
       throw new IllegalArgumentException(
           path() + " cannot take its own dead letters. Send them to another channel.");
     }
-    return new RingDescription(settings, new DeadLetters(path(), to, attempts));
+    return new RingDescription(settings, mode, new DeadLetters(path(), to, attempts));
   }
 
   @Override
   public RingProducer producer() {
     return Opener.open(
         settings,
-        RingLayout.FORMAT,
+        format(),
         (segment, layout) -> {
-          if (layout.mode == Mode.SINGLE_PRODUCER) {
+          if (layout.mode == RingMode.SINGLE_PRODUCER) {
             segment.seats().takeOnly(SINGLE_PRODUCER_SEAT, Role.PRODUCER);
           } else {
             segment.seats().takeAny(0, Role.PRODUCER);
@@ -76,7 +82,7 @@ final class RingDescription extends AbstractChannel<Ring> implements Ring {
   public RingConsumer consumer() {
     return Opener.open(
         settings,
-        RingLayout.FORMAT,
+        format(),
         (segment, layout) -> {
           if (deadLetters != null) {
             deadLetters.requireUsableFor(segment);
@@ -84,7 +90,7 @@ final class RingDescription extends AbstractChannel<Ring> implements Ring {
           segment
               .seats()
               .takeAny(
-                  layout.mode == Mode.SINGLE_PRODUCER ? SINGLE_PRODUCER_SEAT + 1 : 0,
+                  layout.mode == RingMode.SINGLE_PRODUCER ? SINGLE_PRODUCER_SEAT + 1 : 0,
                   Role.CONSUMER);
           segment.file().prefault(0, layout.fileLength());
           return layout.leases == null
@@ -97,9 +103,7 @@ final class RingDescription extends AbstractChannel<Ring> implements Ring {
   public <T> RingQueue<T> queue(Codec<T> codec) {
     Objects.requireNonNull(codec, "codec");
     return Opener.open(
-        settings,
-        RingLayout.FORMAT,
-        (segment, layout) -> new CodecQueue<>(this, codec, segment, layout));
+        settings, format(), (segment, layout) -> new CodecQueue<>(this, codec, segment, layout));
   }
 
   @Override

@@ -23,7 +23,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
-class FormatsTest {
+public class FormatsTest {
   private static final String NAME = "a\"} 1\n\\%s$1\033[2J";
   private static final String LABEL = "\"},{\\\r\n\033]0;x\007\u009b\u202e\u2028é😀";
 
@@ -38,7 +38,7 @@ class FormatsTest {
   private Status status;
   private Report report;
 
-  static JsonObject parse(String json) {
+  public static JsonObject parse(String json) {
     return new GsonBuilder()
         .setStrictness(Strictness.STRICT)
         .create()
@@ -118,7 +118,7 @@ class FormatsTest {
         .filter(line -> line.startsWith("# TYPE"))
         .forEach(line -> names.add(line.split(" ", -1)[2]));
 
-    String manual = Files.readString(Path.of("../docs/reference/metrics.md"));
+    String manual = Files.readString(Path.of("../../docs/reference/metrics.md"));
     List<String> documented =
         Pattern.compile("\\| `(\\w+)`(?= \\|)")
             .matcher(manual.substring(0, manual.indexOf("## Services and leased rings")))
