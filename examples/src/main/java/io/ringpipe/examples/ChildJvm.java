@@ -20,7 +20,8 @@ public final class ChildJvm {
 
   private ChildJvm() {}
 
-  public static Process start(List<String> flags, Class<?> main, String... args) throws IOException {
+  public static Process start(List<String> flags, Class<?> main, String... args)
+      throws IOException {
     List<String> command = new ArrayList<>();
     command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
     command.addAll(FLAGS);

@@ -1,7 +1,7 @@
 package io.ringpipe.examples;
 
-import io.ringpipe.examples.desk.DeskCommand;
 import io.ringpipe.RingpipeException;
+import io.ringpipe.examples.desk.DeskCommand;
 import io.ringpipe.examples.marketdata.MarketDataCommand;
 import java.io.IOException;
 import picocli.CommandLine;

@@ -4,9 +4,6 @@ import io.ringpipe.examples.ChildJvm;
 import java.io.DataInput;
 import java.io.DataInputStream;
 import java.io.IOException;
-import java.lang.ProcessBuilder.Redirect;
-import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
 
 /** A subscriber's JVM, as the feed sees it. {@link FeedLink} is the other side. */

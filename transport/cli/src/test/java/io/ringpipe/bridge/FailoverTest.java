@@ -1,35 +1,26 @@
 package io.ringpipe.bridge;
 
-import io.ringpipe.journal.Appender;
-import io.ringpipe.testing.Await;
-import io.ringpipe.internal.journal.storage.Control;
-import java.net.DatagramSocket;
-import io.ringpipe.testing.Entries;
-import java.io.IOException;
-import java.net.InetSocketAddress;
-import io.ringpipe.journal.Journal;
-import io.ringpipe.internal.journal.recovery.JournalOpener;
-import io.ringpipe.journal.Processor;
-import io.ringpipe.internal.file.Settings;
-import io.ringpipe.testing.Strategy;
-import org.junit.jupiter.api.Test;
+import static io.ringpipe.testing.Strategy.expected;
+import static io.ringpipe.testing.Strategy.inputsIn;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertSame;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
-import static io.ringpipe.testing.Entries.append;
-import static io.ringpipe.testing.Entries.drain;
-import static io.ringpipe.testing.Entries.entry;
-import static io.ringpipe.testing.Entries.message;
-import static io.ringpipe.testing.Entries.poll;
-import static io.ringpipe.testing.Entries.range;
-import static io.ringpipe.testing.Entries.replay;
-import static io.ringpipe.testing.Entries.sequences;
-import static io.ringpipe.testing.Entries.values;
-import io.ringpipe.testing.Entries.Entry;
-import static io.ringpipe.testing.Strategy.expected;
-import static io.ringpipe.testing.Strategy.inputsIn;
+
+import io.ringpipe.internal.file.Settings;
+import io.ringpipe.internal.journal.recovery.JournalOpener;
+import io.ringpipe.internal.journal.storage.Control;
+import io.ringpipe.journal.Appender;
+import io.ringpipe.journal.Journal;
+import io.ringpipe.journal.Processor;
+import io.ringpipe.testing.Await;
+import io.ringpipe.testing.Entries;
+import io.ringpipe.testing.Strategy;
+import java.io.IOException;
+import java.net.DatagramSocket;
+import java.net.InetSocketAddress;
+import org.junit.jupiter.api.Test;
 
 /** Chains of replicas, failovers, and sources that compete. */
 class FailoverTest extends ReplicaFixture {
@@ -70,7 +61,8 @@ class FailoverTest extends ReplicaFixture {
   }
 
   @Test
-  void afterAFailoverNoOldReaderHoldsTheNewSourceBackAndAProcessorDoublesNothing() throws Exception {
+  void afterAFailoverNoOldReaderHoldsTheNewSourceBackAndAProcessorDoublesNothing()
+      throws Exception {
     Journal ticks = Entries.small(sandbox.channel("ticks"));
     Journal first = source().retain(FOUR_FILES);
     Journal second = Entries.small(far).retain(FOUR_FILES);

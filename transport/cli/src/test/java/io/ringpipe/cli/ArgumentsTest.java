@@ -55,7 +55,8 @@ class ArgumentsTest extends CommandFixture {
 
   @Test
   void aGroupCanBeGivenTheRightToReadAlone() throws Exception {
-    String group = Files.readAttributes(sandbox.folder(), PosixFileAttributes.class).group().getName();
+    String group =
+        Files.readAttributes(sandbox.folder(), PosixFileAttributes.class).group().getName();
     assertExit(0, feed("send j --kind journal --read-only-group " + group, "hello"));
     Path journal = sandbox.channel("j");
     assertEquals("rwxr-x---", mode(journal));
@@ -74,7 +75,8 @@ class ArgumentsTest extends CommandFixture {
   @Test
   void aUsageErrorIsItsCauseAndAHintWithNoControlCharacter() throws Exception {
     for (String line :
-        List.of("recv p --cout\033[2J", "\033[2J", "recv p --from \033[2J", "ping --count \033[2J")) {
+        List.of(
+            "recv p --cout\033[2J", "\033[2J", "recv p --from \033[2J", "ping --count \033[2J")) {
       Child child = start(line);
       assertExit(2, child, "\\u001b[2J", "--help\".");
       assertEquals(2, child.stderr().lines().count(), child.stderr());
@@ -111,8 +113,12 @@ class ArgumentsTest extends CommandFixture {
       appender.send(new byte[1]);
     }
     String metrics = run("stat j --prometheus");
-    assertEquals(3, metrics.lines().filter(it -> it.startsWith("ringpipe_reader_died")).distinct().count());
-    assertHas(metrics, "reader_died\\{.*\"risk\"} 1", "reader_lag_seconds\\{.*\"risk\"} \\d+\\.?\\d*[1-9]*");
+    assertEquals(
+        3, metrics.lines().filter(it -> it.startsWith("ringpipe_reader_died")).distinct().count());
+    assertHas(
+        metrics,
+        "reader_died\\{.*\"risk\"} 1",
+        "reader_lag_seconds\\{.*\"risk\"} \\d+\\.?\\d*[1-9]*");
     assertHas(run("readers j"), "risk +died", "200b +closed");
     assertHas(run("stat j --json"), "\"lag\":1,\"lag_seconds\":[\\d.]+,[^}]*\"state\":\"died\"");
   }

@@ -41,7 +41,9 @@ class OperatorCommandsTest extends CommandFixture {
     assertHas(run("backup j " + backup), "last sequence 200");
     assertHas(run("restore " + backup + " k --seats 8 --capacity 1m --retain-size 9m"), "200");
     Status restored = Status.at(sandbox.channel("k")).orElseThrow();
-    assertEquals(List.of(200L, 8L, 1L << 20), List.of(restored.depth(), (long) restored.seats(), restored.capacity()));
+    assertEquals(
+        List.of(200L, 8L, 1L << 20),
+        List.of(restored.depth(), (long) restored.seats(), restored.capacity()));
     assertEquals(9 << 20, restored.figure("retain_bytes").orElseThrow());
     assertEquals("k: nothing is wrong", run("repair k"));
     assertExit(1, start("backup missing " + backup), "does not exist");
@@ -51,7 +53,18 @@ class OperatorCommandsTest extends CommandFixture {
   void aLostControlFileIsNamedByEveryCommandAndRepaired() throws Exception {
     Files.delete(folder.resolve("control"));
     for (String line :
-        List.of("send %s", "recv %s", "create %s", "stat %s", "peek %s", "verify %s", "rm %s", "readers %s", "replay %s p", "record p %s", "retain %s --age 1d")) {
+        List.of(
+            "send %s",
+            "recv %s",
+            "create %s",
+            "stat %s",
+            "peek %s",
+            "verify %s",
+            "rm %s",
+            "readers %s",
+            "replay %s p",
+            "record p %s",
+            "retain %s --age 1d")) {
       assertRefusedWithoutForce(line.formatted(folder), "named control");
     }
     assertFalse(run("repair j --dry-run").contains("nothing is wrong"));

@@ -129,7 +129,8 @@ class ProductionServiceTest extends ServiceFixture {
     assertSays(coded, "with code 404: no such symbol");
 
     int highest = CallFailedException.MAX_CODE;
-    assertEquals(highest, failureWith(throwing(new CallFailedException(highest, "x".repeat(9999)))).code());
+    assertEquals(
+        highest, failureWith(throwing(new CallFailedException(highest, "x".repeat(9999)))).code());
 
     CallFailedException plain = failureWith((b, o, l, reply) -> reply.fail("\u00ff7 forged"));
     assertEquals(CallFailedException.NO_CODE, plain.code());

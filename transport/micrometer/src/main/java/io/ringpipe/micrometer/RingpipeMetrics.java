@@ -36,7 +36,7 @@ public final class RingpipeMetrics implements MeterBinder, AutoCloseable {
 
   private final Supplier<List<Metric>> source;
   private final Duration interval;
-  private final Map<MeterRegistry, Meters> bound = new IdentityHashMap<>();
+  private final IdentityHashMap<MeterRegistry, Meters> bound = new IdentityHashMap<>();
   private @Nullable ScheduledExecutorService timer;
 
   private RingpipeMetrics(Supplier<List<Metric>> source, Duration interval) {

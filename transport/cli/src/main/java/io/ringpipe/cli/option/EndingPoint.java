@@ -3,6 +3,7 @@ package io.ringpipe.cli.option;
 import java.time.Clock;
 import java.time.DateTimeException;
 import java.time.Instant;
+import java.time.ZoneId;
 import picocli.CommandLine;
 
 /** The last sequence number and the last time that a look at a journal includes. */
@@ -19,7 +20,8 @@ public record EndingPoint(long sequence, Instant time) {
       try {
         return text.matches("\\d+")
             ? new EndingPoint(Long.parseLong(text), Instant.MAX)
-            : new EndingPoint(Long.MAX_VALUE, Moments.parse(text, Clock.systemDefaultZone()));
+            : new EndingPoint(
+                Long.MAX_VALUE, Moments.parse(text, Clock.system(ZoneId.systemDefault())));
       } catch (DateTimeException | NumberFormatException | CommandLine.TypeConversionException e) {
         throw new CommandLine.TypeConversionException(
             "'" + text + "' is not a sequence number, " + Moments.EXAMPLES);

@@ -4,6 +4,7 @@ import io.ringpipe.journal.Journal;
 import java.time.Clock;
 import java.time.DateTimeException;
 import java.time.Instant;
+import java.time.ZoneId;
 import java.util.function.UnaryOperator;
 import picocli.CommandLine;
 
@@ -30,7 +31,7 @@ public record StartingPoint(UnaryOperator<Journal> setting) {
           long sequence = Long.parseLong(text);
           return new StartingPoint(journal -> journal.startAt(sequence));
         }
-        Instant time = Moments.parse(text, Clock.systemDefaultZone());
+        Instant time = Moments.parse(text, Clock.system(ZoneId.systemDefault()));
         return new StartingPoint(journal -> journal.startAt(time));
       } catch (DateTimeException | NumberFormatException | CommandLine.TypeConversionException e) {
         throw new CommandLine.TypeConversionException(

@@ -41,7 +41,8 @@ class MomentsTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"", "@", "@-1", "2026-02-30", "25:00", "10:00+25", "2026-12-25 10", "yesterday"})
+  @ValueSource(
+      strings = {"", "@", "@-1", "2026-02-30", "25:00", "10:00+25", "2026-12-25 10", "yesterday"})
   void whatIsNoTimeIsRefused(String typed) {
     assertThrows(DateTimeException.class, () -> Moments.parse(typed, IN_PARIS));
   }

@@ -1,7 +1,5 @@
 package io.ringpipe.internal.ring.storage;
 
-import java.util.function.Consumer;
-import io.ringpipe.internal.kind.PeekedMessage;
 import io.ringpipe.internal.file.Format;
 import io.ringpipe.internal.file.Header;
 import io.ringpipe.internal.file.Kind;
@@ -9,8 +7,10 @@ import io.ringpipe.internal.file.Settings;
 import io.ringpipe.internal.file.Shape;
 import io.ringpipe.internal.kind.KindLayout;
 import io.ringpipe.internal.kind.Measurement;
+import io.ringpipe.internal.kind.PeekedMessage;
 import io.ringpipe.internal.seat.Segment;
 import java.util.List;
+import java.util.function.Consumer;
 import org.agrona.BitUtil;
 import org.jspecify.annotations.Nullable;
 

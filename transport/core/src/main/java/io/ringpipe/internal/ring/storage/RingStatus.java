@@ -117,7 +117,8 @@ public final class RingStatus {
     long skipped =
         EventCounter.SKIPPED_CLAIMS.get(memory) + EventCounter.ABORTED_CLAIMS.get(memory);
     Measurement measured =
-        new Measurement(Math.max(0, claimed - skipped - unfinishedClaims), depth, lags, blocking).withFull(full);
+        new Measurement(Math.max(0, claimed - skipped - unfinishedClaims), depth, lags, blocking)
+            .withFull(full);
     return layout.leases == null ? measured : withLeases(measured, leases);
   }
 
