@@ -25,7 +25,6 @@ final class ErrorReporter
   private static final Map<String, String> OPTIONS_BY_SETTING =
       Map.of(
           "maxMessageSize", "--max-message",
-          "maxCallsInFlight", "--max-calls",
           "sync() and durable(true)", "--durable",
           "skipDamaged(true)", "--skip-damaged",
           "updateRetention()", "ringpipe retain");

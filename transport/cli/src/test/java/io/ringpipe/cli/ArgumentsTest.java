@@ -120,6 +120,6 @@ class ArgumentsTest extends CommandFixture {
         "reader_died\\{.*\"risk\"} 1",
         "reader_lag_seconds\\{.*\"risk\"} \\d+\\.?\\d*[1-9]*");
     assertHas(run("readers j"), "risk +died", "200b +closed");
-    assertHas(run("stat j --json"), "\"lag\":1,\"lag_seconds\":[\\d.]+,[^}]*\"state\":\"died\"");
+    assertHas(run("stat j --json"), "\"lag\":1,[^}]*\"lag_seconds\":[\\d.]+,\"state\":\"died\"");
   }
 }

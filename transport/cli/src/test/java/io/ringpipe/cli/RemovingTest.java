@@ -66,7 +66,7 @@ class RemovingTest extends CommandFixture {
     assertEquals(List.of("foreign", "used"), files());
 
     user.kill();
-    assertExit(2, start("rm used ../channels/foreign"), "cannot be a name");
+    assertExit(2, start("rm used .foreign"), "cannot be a name");
     assertExit(0, start("rm --force used absent"));
     assertEquals(List.of("foreign"), files());
   }

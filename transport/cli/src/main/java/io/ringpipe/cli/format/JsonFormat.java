@@ -115,11 +115,11 @@ public final class JsonFormat {
         .text("name", reader.name())
         .literal("next_sequence", reader.nextSequence())
         .literal("lag", reader.lag())
-        .literal("lag_seconds", seconds(reader.lagTime()))
         .literal("lossy", reader.lossy())
         .literal("open", reader.isOpen())
-        .text("state", Spelling.word(reader.state()))
-        .literal("blocking", reader.blocking());
+        .literal("blocking", reader.blocking())
+        .literal("lag_seconds", seconds(reader.lagTime()))
+        .text("state", Spelling.word(reader.state()));
   }
 
   private static JsonFormat holding(Holding held) {
