@@ -225,7 +225,7 @@ class JournalCommandsTest extends CommandFixture {
     assertExit(1, start("rm --force j"), "in use");
     open.close();
     Files.delete(data);
-    assertExit(1, start("rm j"), "--force");
+    assertExit(1, start("rm j"), "ringpipe repair");
     run("rm --force j");
     assertEquals(List.of(), files());
   }
