@@ -1,5 +1,6 @@
 package io.ringpipe.cli;
 
+import java.util.Set;
 import io.ringpipe.RingpipeException;
 import io.ringpipe.cli.format.Terminal;
 import io.ringpipe.cli.option.Places;
@@ -53,16 +54,17 @@ final class ErrorReporter
       command.usage(err);
       return CommandLine.ExitCode.USAGE;
     }
-    List<String> similar =
-        misuse instanceof CommandLine.UnmatchedArgumentException unknown
-            ? unknown.getSuggestions()
-            : List.of();
-    err.println(
-        (similar.isEmpty() ? "" : "Did you mean " + String.join(" or ", similar) + "? ")
-            + "See \""
-            + command.getCommandSpec().qualifiedName()
-            + " --help\".");
+    err.println(hint(misuse) + "See \"" + command.getCommandSpec().qualifiedName() + " --help\".");
     return CommandLine.ExitCode.USAGE;
+  }
+
+  private static String hint(CommandLine.ParameterException misuse) {
+    if (misuse instanceof CommandLine.UnmatchedArgumentException unknown
+        && !unknown.getSuggestions().isEmpty()) {
+      return "Did you mean " + String.join(" or ", unknown.getSuggestions()) + "? ";
+    }
+    Set<String> commands = misuse.getCommandLine().getSubcommands().keySet();
+    return commands.isEmpty() ? "" : "The commands are " + String.join(", ", commands) + ". ";
   }
 
   private static void print(CommandLine command, String message) {
