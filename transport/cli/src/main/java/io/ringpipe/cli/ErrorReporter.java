@@ -1,6 +1,5 @@
 package io.ringpipe.cli;
 
-import java.util.Set;
 import io.ringpipe.RingpipeException;
 import io.ringpipe.cli.format.Terminal;
 import io.ringpipe.cli.option.Places;
@@ -11,6 +10,7 @@ import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
