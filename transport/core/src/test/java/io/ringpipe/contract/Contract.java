@@ -12,6 +12,7 @@ import io.ringpipe.testing.Inbox;
 import io.ringpipe.testing.Letter;
 import io.ringpipe.testing.Sandbox;
 import io.ringpipe.testing.Variant;
+import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
@@ -46,6 +47,11 @@ abstract class Contract {
     channel = described;
     receiver = sandbox.keep(channel.receiver());
     sender = sandbox.keep(channel.sender());
+  }
+
+  /** Deletes the channel's file or folder, as a clean-up job would. */
+  void remove() throws IOException {
+    Sandbox.deleteTree(path);
   }
 
   static void send(Sender sender, long from, long to) {

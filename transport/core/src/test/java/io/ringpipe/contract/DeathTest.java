@@ -63,7 +63,9 @@ class DeathTest extends Contract {
     assertEquals(0, receiver.poll(inbox, 10));
     assertEquals(Inbox.range(0, 3), inbox.sequences());
     assertEquals(1, Tallies.of(path, EventCounter.DEATHS));
-    assertEquals(variant.isRing() ? 1 : 0, Tallies.of(path, EventCounter.SKIPPED_CLAIMS));
+    assertEquals(
+        variant.isRing() || variant == Variant.JOURNAL ? 1 : 0,
+        Tallies.of(path, EventCounter.SKIPPED_CLAIMS));
   }
 
   @ParameterizedTest

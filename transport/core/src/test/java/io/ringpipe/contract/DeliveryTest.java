@@ -55,9 +55,10 @@ class DeliveryTest extends Contract {
   @ParameterizedTest
   @EnumSource
   void theSmallestChannelTakesItsLongestMessageOverAndOver(Variant variant) throws Exception {
-    open(variant.at(path).capacity(200).maxMessageSize(100));
+    int longest = variant == Variant.JOURNAL ? 2048 : 100;
+    open(variant.at(path).capacity(2 * longest).maxMessageSize(longest));
     for (int i = 0; i < 50; i++) {
-      assertTrue(sender.trySend(new Letter(0, i).bytes(100)));
+      assertTrue(sender.trySend(new Letter(0, i).bytes(longest)));
       assertEquals(new Letter(0, i), Letter.of(receiver.receive(0, SECONDS)));
     }
   }
@@ -234,7 +235,8 @@ class DeliveryTest extends Contract {
   @ParameterizedTest
   @EnumSource
   void sendingAndPollingAllocateNothing(Variant variant) throws Exception {
-    open(variant);
+    // A journal allocates when it starts a file, so it gets files that outlast a round.
+    open(variant == Variant.JOURNAL ? variant.at(path) : variant.small(path));
     UnsafeBuffer message = new UnsafeBuffer(new byte[100]);
     com.sun.management.ThreadMXBean threads =
         (com.sun.management.ThreadMXBean) ManagementFactory.getThreadMXBean();

@@ -93,7 +93,7 @@ class HostTest extends Contract {
   }
 
   @ParameterizedTest
-  @EnumSource(names = {"PIPE", "RING", "BROADCAST"})
+  @EnumSource(names = {"PIPE", "RING", "BROADCAST", "JOURNAL"})
   void anEndInAnotherPidNamespaceIsAliveUntilItIsKilled(Variant variant) throws Exception {
     receiver = sandbox.keep(variant.small(path).receiver());
     Child child =

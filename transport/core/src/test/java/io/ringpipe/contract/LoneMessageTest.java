@@ -86,7 +86,7 @@ class LoneMessageTest extends Contract {
   }
 
   @ParameterizedTest
-  @EnumSource(names = {"PIPE", "RING", "RING_IN_ORDER", "RING_SINGLE_PRODUCER", "RING_LEASED"})
+  @EnumSource(names = "BROADCAST.*", mode = EnumSource.Mode.MATCH_NONE)
   void consumingAMessageConsumesTheDeferredOnesBeforeIt(Variant variant) {
     openAndTrickle(variant);
     send(sender, 0, 1);

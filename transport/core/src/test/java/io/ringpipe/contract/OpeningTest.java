@@ -33,7 +33,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class OpeningTest extends Contract {
   @ParameterizedTest
-  @EnumSource(names = {"PIPE", "RING", "BROADCAST"})
+  @EnumSource(names = {"PIPE", "RING", "BROADCAST", "JOURNAL"})
   void settingsLeftOutAreAdoptedAndOthersMustMatch(Variant variant) {
     variant.small(path).create();
     open(variant.at(path));
@@ -52,7 +52,7 @@ class OpeningTest extends Contract {
   }
 
   @ParameterizedTest
-  @EnumSource(names = {"PIPE", "RING", "BROADCAST"})
+  @EnumSource(names = {"PIPE", "RING", "BROADCAST", "JOURNAL"})
   void impossibleSizesAreRefusedAndLeaveNoFile(Variant variant) {
     Channel<?> described = variant.at(path);
     assertThrows(
@@ -64,11 +64,11 @@ class OpeningTest extends Contract {
     assertMentions(
         assertThrows(
                 IllegalArgumentException.class,
-                described.capacity(1000).maxMessageSize(600)::sender)
+                described.capacity(5000).maxMessageSize(3000)::sender)
             .getMessage(),
-        1000,
-        600,
-        1200);
+        5000,
+        3000,
+        6000);
     assertEquals(0, sandbox.folder().toFile().list().length);
   }
 
@@ -132,21 +132,23 @@ class OpeningTest extends Contract {
     try (Claim claim = sender.claim(32)) {
       long payload = claim.buffer().addressOffset();
       claim.commit();
-      // In every kind the word before a short payload starts with its length.
-      UnsafeApi.putInt(payload - Long.BYTES, 1_000_000);
+      // The word before a short payload starts with its length. A journal has the time in between.
+      UnsafeApi.putInt(payload - (variant == Variant.JOURNAL ? 2 : 1) * Long.BYTES, 1_000_000);
     }
     Inbox inbox = new Inbox(receiver);
     assertMentions(
         assertThrows(DamagedChannelException.class, () -> receiver.poll(inbox, 10)).getMessage(),
-        path,
-        "1000000",
-        "at most");
+        variant == Variant.JOURNAL
+            ? new Object[] {path, "sequence number 2"}
+            : new Object[] {path, "1000000", "at most"});
     assertEquals(List.of(0L), inbox.sequences());
     assertThrows(DamagedChannelException.class, () -> receiver.poll(inbox, 10));
   }
 
   @ParameterizedTest
-  @EnumSource(mode = EnumSource.Mode.EXCLUDE, names = "PIPE")
+  @EnumSource(
+      mode = EnumSource.Mode.EXCLUDE,
+      names = {"PIPE", "JOURNAL"})
   void openersThatRaceShareOneFile(Variant variant) throws Exception {
     CyclicBarrier gate = new CyclicBarrier(4);
     for (int round = 0; round < 10; round++) {

@@ -94,7 +94,7 @@ class SharedSenderTest {
 
   /** Far more threads than carriers, so the test ends only if a blocked one frees its carrier. */
   @ParameterizedTest
-  @EnumSource(names = {"PIPE", "RING", "BROADCAST"})
+  @EnumSource(names = {"PIPE", "RING", "BROADCAST", "JOURNAL"})
   @EnabledForJreRange(min = JRE.JAVA_21)
   void virtualThreadsBlockWithoutHoldingTheirCarriers(Variant variant) throws Exception {
     int senders = 300;

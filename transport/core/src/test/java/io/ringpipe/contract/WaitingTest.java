@@ -33,7 +33,6 @@ import io.ringpipe.testing.Inbox;
 import io.ringpipe.testing.Letter;
 import io.ringpipe.testing.Tallies;
 import io.ringpipe.testing.Variant;
-import java.nio.file.Files;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
 import java.util.function.UnaryOperator;
@@ -87,7 +86,7 @@ class WaitingTest extends Contract {
   }
 
   @ParameterizedTest
-  @EnumSource(names = {"PIPE", "RING", "BROADCAST"})
+  @EnumSource(names = {"PIPE", "RING", "BROADCAST", "JOURNAL"})
   void everyWayOfWaitingCarriesAConversation(Variant variant) throws Exception {
     List<UnaryOperator<Channel<?>>> ways =
         List.of(
@@ -110,7 +109,8 @@ class WaitingTest extends Contract {
                   return null;
                 });
         for (int i = 0; i < 50; i++) {
-          questions.send(new Letter(0, i).bytes());
+          // Long enough for every channel to wrap round, and for a journal to start new files.
+          questions.send(new Letter(0, i).bytes(256));
           assertEquals(new Letter(0, i), Letter.of(answers.receive()));
         }
         echo.result();
@@ -188,7 +188,7 @@ class WaitingTest extends Contract {
   void aWaitReportsThatItsFileWasRemovedOrReplaced(Variant variant) throws Exception {
     open(variant);
     Background<?> receiving = Background.start(receiver::receive).awaitAsleep();
-    Files.delete(path);
+    remove();
     channel.create();
     assertMentions(
         assertInstanceOf(ChannelRemovedException.class, receiving.failure()).getMessage(), path);
@@ -206,10 +206,10 @@ class WaitingTest extends Contract {
   }
 
   @ParameterizedTest
-  @EnumSource(names = {"PIPE", "RING", "BROADCAST"})
+  @EnumSource(names = {"PIPE", "RING", "BROADCAST", "JOURNAL"})
   void aTrickleOfMessagesDoesNotHideThatTheFileWasRemoved(Variant variant) throws Exception {
     open(variant);
-    Files.delete(path);
+    remove();
     assertThrows(
         ChannelRemovedException.class,
         () -> {
@@ -239,7 +239,7 @@ class WaitingTest extends Contract {
   }
 
   @ParameterizedTest
-  @EnumSource(names = {"PIPE", "RING"})
+  @EnumSource(names = {"PIPE", "RING", "JOURNAL"})
   void twoThreadsInOneEndAreCaught(Variant variant) throws Exception {
     open(variant);
     Background<?> receiving = Background.start(receiver::receive).awaitAsleep();

@@ -77,7 +77,7 @@ class StatusTest {
   }
 
   @ParameterizedTest
-  @EnumSource
+  @EnumSource(names = "JOURNAL", mode = EnumSource.Mode.EXCLUDE)
   void figuresAreExactAtRestOverManyLaps(Variant variant) {
     Channel<?> channel = variant.small(path);
     Receiver receiver = sandbox.keep(channel.label("in").receiver());
@@ -106,7 +106,9 @@ class StatusTest {
   }
 
   @ParameterizedTest
-  @EnumSource(names = "BROADCAST_LOSSY", mode = EnumSource.Mode.EXCLUDE)
+  @EnumSource(
+      names = {"BROADCAST_LOSSY", "JOURNAL"},
+      mode = EnumSource.Mode.EXCLUDE)
   void theReceiverOfAFullChannelIsNamedUntilItCatchesUp(Variant variant) {
     Receiver receiver = sandbox.keep(variant.small(path).label("slow").receiver());
     Sender sender = sandbox.keep(variant.at(path).sender());
@@ -136,7 +138,7 @@ class StatusTest {
   }
 
   @ParameterizedTest
-  @EnumSource
+  @EnumSource(names = "JOURNAL", mode = EnumSource.Mode.EXCLUDE)
   void trafficIsNeverTakenForDamageAndTheTotalOnlyGrows(Variant variant) throws Exception {
     Receiver receiver = sandbox.keep(variant.small(path).receiver());
     Sender sender = sandbox.keep(variant.at(path).sender());

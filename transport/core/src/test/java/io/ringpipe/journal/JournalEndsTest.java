@@ -6,11 +6,8 @@ import static io.ringpipe.testing.Entries.range;
 import static io.ringpipe.testing.Entries.replay;
 import static io.ringpipe.testing.Entries.values;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
-import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
-import static org.junit.jupiter.api.Assertions.assertInstanceOf;
-import static org.junit.jupiter.api.Assertions.assertNull;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
 import io.ringpipe.Claim;
@@ -28,22 +25,18 @@ import io.ringpipe.testing.Entries;
 import io.ringpipe.testing.Sandbox;
 import java.io.File;
 import java.io.IOException;
-import java.lang.management.ManagementFactory;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
-import org.agrona.concurrent.UnsafeBuffer;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.EnumSource;
 
-/** What the ends of every channel promise: waiting, closing, sharing, and leaving nothing. */
+/** Waiting and closing while a journal rolls to new files. The contract suite has the rest. */
 @Tag("contract")
 class JournalEndsTest {
   private static final MessageHandler IGNORE = (buffer, offset, length) -> {};
@@ -56,19 +49,6 @@ class JournalEndsTest {
     journal = Entries.small(sandbox.channel("trades"));
   }
 
-  @ParameterizedTest
-  @EnumSource
-  void eachWayOfWaitingTimesOutAndFollowsRolls(Waiting waiting) throws Exception {
-    Journal tight = journal.retain(8192).waiting(waiting);
-    JournalReader reader = sandbox.keep(tight.reader("risk"));
-    assertNull(reader.receive(1, MILLISECONDS));
-    Background<?> sending = send(sandbox.keep(tight.appender()), 1, 400);
-    for (int value = 1; value <= 400; value++) {
-      assertArrayEquals(Entries.message(value), reader.receive());
-    }
-    sending.result();
-  }
-
   private static Background<?> send(Sender sender, long first, long last) {
     return Background.start(
         () -> {
@@ -77,23 +57,6 @@ class JournalEndsTest {
           }
           return null;
         });
-  }
-
-  @Test
-  void aBlockedEndIsFreedByAnInterruptOrAClose() {
-    Journal tight = journal.retain(8192).waiting(Waiting.SLEEP);
-    JournalReader reader = sandbox.keep(tight.reader("risk"));
-    Background<byte[]> interrupted = Background.<byte[]>start(reader::receive).awaitAsleep();
-    interrupted.thread().interrupt();
-    assertInstanceOf(InterruptedException.class, interrupted.failure());
-    Background<byte[]> receiving = Background.<byte[]>start(reader::receive).awaitAsleep();
-    reader.close();
-    assertInstanceOf(EndClosedException.class, receiving.failure());
-
-    Appender appender = sandbox.keep(tight.appender());
-    Background<?> sending = send(appender, 1, Long.MAX_VALUE).awaitAsleep();
-    appender.close();
-    assertInstanceOf(EndClosedException.class, sending.failure());
   }
 
   @Test
@@ -137,20 +100,6 @@ class JournalEndsTest {
       assertEquals(1, set.receive(10));
     }
     assertTrue(rolls > 0);
-  }
-
-  @Test
-  void threadsShareASenderAcrossRolls() throws Exception {
-    Sender shared = sandbox.keep(journal.sharedSender());
-    List<Background<?>> threads =
-        List.of(send(shared, 0, 999), send(shared, 1000, 1999), send(shared, 2000, 2999));
-    for (Background<?> thread : threads) {
-      thread.result();
-    }
-    List<Long> values = new ArrayList<>(values(replay(journal)));
-    // The sort is stable, so each thread's own order is checked too.
-    values.sort((one, other) -> Long.compare(one / 1000, other / 1000));
-    assertEquals(range(0, 2999), values);
   }
 
   @Test
@@ -234,28 +183,5 @@ class JournalEndsTest {
     try (Stream<String> lines = Files.lines(Path.of("/proc/self/maps"))) {
       return Os.PORTABLE ? 0 : lines.filter(line -> line.contains(journal.path() + "/")).count();
     }
-  }
-
-  @Test
-  void sendingAndPollingAllocateNothingWithinAFile() throws Exception {
-    Journal large = Journal.at(journal.path());
-    Appender appender = sandbox.keep(large.appender());
-    JournalReader reader = sandbox.keep(large.reader("risk"));
-    UnsafeBuffer message = new UnsafeBuffer(new byte[32]);
-    com.sun.management.ThreadMXBean threads =
-        (com.sun.management.ThreadMXBean) ManagementFactory.getThreadMXBean();
-    long least = Long.MAX_VALUE;
-    // The first rounds load classes and link call sites. Each crosses several blocks.
-    for (int round = 0; round < 20 && least > 0; round++) {
-      long before = threads.getCurrentThreadAllocatedBytes();
-      for (int i = 0; i < 2_000; i++) {
-        appender.send(message, 0, 32);
-        appender.tryClaim(32).commit();
-        reader.receive(IGNORE, 1);
-        reader.poll(IGNORE, 5);
-      }
-      least = Math.min(least, threads.getCurrentThreadAllocatedBytes() - before);
-    }
-    assertEquals(0, least);
   }
 }

@@ -17,9 +17,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.ringpipe.Claim;
 import io.ringpipe.DamagedChannelException;
-import io.ringpipe.MessageTooLargeException;
 import io.ringpipe.NotAChannelException;
-import io.ringpipe.Sender;
 import io.ringpipe.UnsupportedEnvironmentException;
 import io.ringpipe.WrongKindException;
 import io.ringpipe.broadcast.SequenceUnavailableException;
@@ -92,19 +90,14 @@ class JournalTest {
   }
 
   @Test
-  void aMessageKeepsItsTypeAndTime() throws Exception {
+  void aMessageHasTheTimeOfItsSend() throws Exception {
     Appender appender = sandbox.keep(journal.appender());
     Instant before = Instant.now().minusMillis(5);
-    appender.type(Sender.MAX_TYPE);
     appender.send(new byte[0]);
-    appender.send(new byte[1024]);
-    assertThrows(MessageTooLargeException.class, () -> appender.send(new byte[1025]));
     JournalReader reader = sandbox.keep(journal.reader());
     assertEquals(0, reader.receive().length);
-    assertEquals(Sender.MAX_TYPE, reader.type());
     assertTrue(
         reader.time().isAfter(before) && reader.time().isBefore(Instant.now().plusMillis(5)));
-    assertEquals(1024, reader.receive().length);
   }
 
   @Test

@@ -60,9 +60,15 @@ class ChannelPropertyTest extends Tryout {
     return stepsOf(verbs);
   }
 
+  /** A journal cannot be as small as the sizes that are tried here. */
+  @Provide
+  Arbitrary<Variant> variants() {
+    return Arbitraries.of(Variant.class).filter(Variant::isOneFile);
+  }
+
   @Property(tries = 150, seed = "1")
   void deliversExactlyWhatWasCommitted(
-      @ForAll Variant variant,
+      @ForAll("variants") Variant variant,
       @ForAll("sizes") Sizes sizes,
       @ForAll("steps") List<Step<Verb>> steps) {
     Channel<?> channel = open(variant, sizes);
@@ -91,7 +97,8 @@ class ChannelPropertyTest extends Tryout {
   }
 
   @Property(tries = 100, seed = "1")
-  void takesTheLongestMessageAndNoLonger(@ForAll Variant variant, @ForAll("sizes") Sizes sizes) {
+  void takesTheLongestMessageAndNoLonger(
+      @ForAll("variants") Variant variant, @ForAll("sizes") Sizes sizes) {
     open(variant, sizes);
     byte[] tooLong = new byte[sizes.longest() + 1];
     assertThrows(MessageTooLargeException.class, () -> sender.trySend(tooLong));
@@ -149,6 +156,10 @@ class ChannelPropertyTest extends Tryout {
   private void poll(int limit) {
     int due = Math.min(limit, unread.size());
     int count = receiver.poll(this::check, limit);
+    // A ring's poll may stop short of its limit, but must deliver something while messages wait.
+    for (int last = count; variant.isRing() && last > 0 && count < due; count += last) {
+      last = receiver.poll(this::check, limit - count);
+    }
     assertTrue(isLossy() ? count <= due : count == due, count + " came, of " + due);
   }
 

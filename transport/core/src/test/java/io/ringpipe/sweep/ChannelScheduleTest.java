@@ -29,20 +29,20 @@ class ChannelScheduleTest {
   @RegisterExtension final Sandbox sandbox = new Sandbox();
 
   @ParameterizedTest
-  @EnumSource
+  @EnumSource(names = "JOURNAL", mode = EnumSource.Mode.EXCLUDE)
   void everyScheduleKeepsTheContract(Variant variant) {
     Scheduler.explore(sandbox.channel("scheduled"), 0, SEEDS, play(variant));
   }
 
   @Tag("long")
   @ParameterizedTest
-  @EnumSource
+  @EnumSource(names = "JOURNAL", mode = EnumSource.Mode.EXCLUDE)
   void manyMoreSchedulesKeepTheContract(Variant variant) {
     Scheduler.explore(sandbox.channel("scheduled"), SEEDS, Scheduler.LONG_SEEDS, play(variant));
   }
 
   @ParameterizedTest
-  @EnumSource
+  @EnumSource(names = "JOURNAL", mode = EnumSource.Mode.EXCLUDE)
   void aSeedReplaysTheSameAccessesInTheSameOrder(Variant variant) {
     Path path = sandbox.channel("scheduled");
     long first = Scheduler.replay(path, 1, play(variant));

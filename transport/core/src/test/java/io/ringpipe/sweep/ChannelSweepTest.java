@@ -40,6 +40,7 @@ class ChannelSweepTest {
 
   static Stream<Arguments> operations() {
     return Arrays.stream(Variant.values())
+        .filter(Variant::isOneFile)
         .flatMap(
             variant ->
                 Operation.all().stream()

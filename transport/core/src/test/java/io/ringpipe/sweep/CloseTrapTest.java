@@ -52,14 +52,14 @@ class CloseTrapTest {
   }
 
   @ParameterizedTest
-  @EnumSource
+  @EnumSource(names = "JOURNAL", mode = EnumSource.Mode.EXCLUDE)
   void aStragglingSendArrivesOrThrowsAndTouchesNoOtherFile(Variant variant) {
     atEveryLevel(
         variant, (world, pair) -> closeDuring(pair.sender(), () -> pair.sender().send(MAX_LENGTH)));
   }
 
   @ParameterizedTest
-  @EnumSource
+  @EnumSource(names = "JOURNAL", mode = EnumSource.Mode.EXCLUDE)
   void aStragglingPollKeepsItsMessageAndThenGivesUpTheSeat(Variant variant) {
     atEveryLevel(
         variant, (world, pair) -> closeDuring(pair.receiver(), () -> pair.receiver().poll(2)));
@@ -137,7 +137,7 @@ class CloseTrapTest {
   }
 
   @ParameterizedTest
-  @EnumSource
+  @EnumSource(names = "JOURNAL", mode = EnumSource.Mode.EXCLUDE)
   void aCloseRingsInTheFileAndNotInTheBlankPages(Variant variant) throws IOException {
     try (Stage stage = new Stage(sandbox.channel("closed"))) {
       World world = new World(stage, variant, PLACES);

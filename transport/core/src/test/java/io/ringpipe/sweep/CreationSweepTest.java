@@ -50,7 +50,7 @@ class CreationSweepTest {
   }
 
   @ParameterizedTest
-  @EnumSource
+  @EnumSource(names = "JOURNAL", mode = EnumSource.Mode.EXCLUDE)
   void aChannelWorksWhereverItsCreatorStopped(Variant variant) {
     Sweep.everyFate(
         sandbox.channel("swept"),

@@ -59,7 +59,7 @@ class DoorbellTrapTest {
   }
 
   @ParameterizedTest
-  @EnumSource
+  @EnumSource(names = "JOURNAL", mode = EnumSource.Mode.EXCLUDE)
   void aReceiverWakesThoughItsWakerDiesBeforeTheSystemCall(Variant variant) throws Exception {
     try (Stage stage = new Stage(sandbox.channel("bell"))) {
       stage.sleeps = true;
@@ -77,7 +77,9 @@ class DoorbellTrapTest {
   }
 
   @ParameterizedTest
-  @EnumSource(names = "BROADCAST_LOSSY", mode = EnumSource.Mode.EXCLUDE)
+  @EnumSource(
+      names = {"BROADCAST_LOSSY", "JOURNAL"},
+      mode = EnumSource.Mode.EXCLUDE)
   void aSenderWakesThoughItsWakerDiesBeforeTheSystemCall(Variant variant) throws Exception {
     try (Stage stage = new Stage(sandbox.channel("bell"))) {
       stage.sleeps = true;

@@ -54,7 +54,7 @@ class OvertakenViewTest {
   }
 
   @ParameterizedTest
-  @EnumSource
+  @EnumSource(names = "JOURNAL", mode = EnumSource.Mode.EXCLUDE)
   void theTotalIsNeverStaleAndWhatPassedThroughIsNotDepth(Variant variant) {
     Path path = sandbox.channel("c");
     receiver = sandbox.keep(variant.small(path).receiver());

@@ -146,7 +146,8 @@ public final class Sandbox implements BeforeEachCallback, AfterEachCallback {
     deleteTree(root);
   }
 
-  static void deleteTree(Path root) throws IOException {
+  /** Deletes a file, or a folder with all that is in it. */
+  public static void deleteTree(Path root) throws IOException {
     try (Stream<Path> files = Files.walk(root)) {
       for (Path file : files.sorted(Comparator.reverseOrder()).toList()) {
         Files.delete(file);

@@ -2,6 +2,7 @@ package io.ringpipe.testing;
 
 import io.ringpipe.Channel;
 import io.ringpipe.broadcast.Broadcast;
+import io.ringpipe.journal.Journal;
 import io.ringpipe.pipe.Pipe;
 import io.ringpipe.ring.Ring;
 import java.nio.file.Path;
@@ -15,7 +16,8 @@ public enum Variant {
   RING_SINGLE_PRODUCER(path -> Ring.at(path).mode(Ring.Mode.SINGLE_PRODUCER)),
   RING_LEASED(path -> Ring.at(path).mode(Ring.Mode.LEASED)),
   BROADCAST(Broadcast::at),
-  BROADCAST_LOSSY(path -> Broadcast.at(path).lossy(true));
+  BROADCAST_LOSSY(path -> Broadcast.at(path).lossy(true)),
+  JOURNAL(path -> new JournalChannel(Journal.at(path)));
 
   @SuppressWarnings("ImmutableEnumChecker") // The functions have no state.
   private final Function<Path, Channel<?>> describer;
@@ -30,7 +32,15 @@ public enum Variant {
 
   /** Describes a channel that wraps or fills within a few dozen messages. */
   public Channel<?> small(Path path) {
-    return at(path).capacity(4096).maxMessageSize(256);
+    Channel<?> small = at(path).capacity(4096).maxMessageSize(256);
+    return small instanceof JournalChannel stored
+        ? new JournalChannel(stored.journal().retain(2 * 4096))
+        : small;
+  }
+
+  /** Tells whether the channel is one file, which the sweeps' models and byte comparisons need. */
+  public boolean isOneFile() {
+    return this != JOURNAL;
   }
 
   public boolean isRing() {
@@ -42,6 +52,6 @@ public enum Variant {
   }
 
   public boolean takesManySenders() {
-    return this == RING || this == RING_IN_ORDER || this == RING_LEASED;
+    return this == RING || this == RING_IN_ORDER || this == RING_LEASED || this == JOURNAL;
   }
 }
