@@ -23,7 +23,10 @@ final class Changes {
   private final long[] reportedVersions;
   private final long[] reportedKeys;
 
-  /** Keeps a key that was put back in another slot from being removed on account of its old one. */
+  /**
+   * A key may be removed and then put back in another slot. This keeps its old slot from reporting
+   * it as removed afterwards.
+   */
   private final Long2LongHashMap reportedSlots = new Long2LongHashMap(Index.NONE);
 
   private long reportedClock;

@@ -134,7 +134,10 @@ final class WritingEnd implements BoardWriter, OpenEnd {
     }
   }
 
-  /** Clock and stamp come first, so that a change is found even if the writer dies right after. */
+  /**
+   * Stores the clock and the stamp before the change, so that readers find the change even if the
+   * writer dies right after making it.
+   */
   private void change(
       int slot, long key, long sequence, byte @Nullable [] array, long source, int length) {
     // Release "clock": pairs with the acquire in BoardLayout.clock.

@@ -164,7 +164,8 @@ final class BroadcastLayout implements KindLayout {
     FrameWalk walk = new FrameWalk(memory, chunks);
     FrameWalk.Stop stop = walk.walk(current, offsetOf(current));
     if (!wasIntact(memory, current)) {
-      // The publisher lapped the walk. The start of its newest chunk is a later total still.
+      // The publisher overwrote the chunk during the walk. Use the count at the start of its newest
+      // chunk, which is more recent anyway.
       return memory.getLongAcquire(offsetOf(current(memory)));
     }
     if (stop == FrameWalk.Stop.NONSENSE) {

@@ -5,9 +5,9 @@ import io.ringpipe.internal.memory.Memory;
 import io.ringpipe.internal.seat.Seats;
 import io.ringpipe.internal.seat.Segment;
 
-/** Finds a new subscriber its first frame, while the publisher goes on overwriting. */
+/** Finds the frame at which a new subscriber starts, while the publisher goes on overwriting. */
 final class Joiner {
-  /** The starts that are no sequence number. */
+  /** The two start positions that are not sequence numbers. */
   static final long NEXT = 0;
 
   static final long OLDEST = -1;
@@ -63,7 +63,8 @@ final class Joiner {
               + " was expected");
     }
     if (start == OLDEST) {
-      // Each failure shows that the publisher outruns a start this close to its overwriting.
+      // Each failure means that the publisher overwrote the chosen chunk first, so start further
+      // from the oldest one.
       return Math.min(current, oldest + attempt);
     }
     long number = current;

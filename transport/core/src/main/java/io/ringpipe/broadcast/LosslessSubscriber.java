@@ -11,7 +11,10 @@ import io.ringpipe.internal.seat.Segment;
 import io.ringpipe.internal.wait.Doorbell;
 import io.ringpipe.internal.wait.ReadPacer;
 
-/** Reads in place, in chunks that it holds against the publisher. */
+/**
+ * Reads messages in place. It holds its current chunk, which keeps the publisher from overwriting
+ * it.
+ */
 final class LosslessSubscriber implements SubscribingEnd {
   private final Segment segment;
   private final Memory memory;
@@ -23,10 +26,10 @@ final class LosslessSubscriber implements SubscribingEnd {
   private final int holdOffset;
   private long heldChunk;
   private long consumedUpTo;
-  private boolean alone;
+  private boolean soleSubscriber;
 
   /** The cursor is in the chunk that this end holds. Following a link clears this. */
-  private boolean usual;
+  private boolean onFastPath;
 
   LosslessSubscriber(Segment segment, BroadcastLayout layout, Joiner.Place place) {
     this.segment = segment;
@@ -39,7 +42,7 @@ final class LosslessSubscriber implements SubscribingEnd {
     holdOffset = Seats.slowWordOffset(segment.seats().own());
     heldChunk = cursor.chunkNumber();
     consumedUpTo = subscription.expected();
-    noteCompany();
+    countSubscribers();
   }
 
   @Override
@@ -61,8 +64,8 @@ final class LosslessSubscriber implements SubscribingEnd {
     }
     pollLoop.beginPoll();
     try {
-      int count = usual ? deliverUsual(handler, limit, word) : 0;
-      if (!usual) {
+      int count = onFastPath ? deliverFast(handler, limit, word) : 0;
+      if (!onFastPath) {
         count = deliverRest(handler, limit, count);
       }
       pacer.received(count, limit);
@@ -72,8 +75,10 @@ final class LosslessSubscriber implements SubscribingEnd {
     }
   }
 
-  /** Delivers messages from the one with this header on. At a link it clears {@link #usual}. */
-  private int deliverUsual(MessageHandler handler, int limit, long firstHeader) {
+  /**
+   * Delivers messages from the one with this header on. At a link it clears {@link #onFastPath}.
+   */
+  private int deliverFast(MessageHandler handler, int limit, long firstHeader) {
     FrameCursor cursor = this.cursor;
     Subscription subscription = this.subscription;
     int count = 0;
@@ -89,19 +94,19 @@ final class LosslessSubscriber implements SubscribingEnd {
         return count;
       }
     }
-    usual = false;
+    onFastPath = false;
     return count;
   }
 
-  /** Follows each link by the steps, and goes back to the usual way after it. */
+  /** Follows each link on the slow path, and then returns to the fast path. */
   private int deliverRest(MessageHandler handler, int limit, int delivered) {
     int count = delivered;
-    while (!usual && count < limit && !lifecycle.isClosed() && deliverNext(handler, 1)) {
+    while (!onFastPath && count < limit && !lifecycle.isClosed() && deliverNext(handler, 1)) {
       count++;
-      usual = true;
+      onFastPath = true;
       long word = cursor.peek();
       if (count < limit && cursor.isCommitted(word) && !lifecycle.isClosed()) {
-        count += deliverUsual(handler, limit - count, word);
+        count += deliverFast(handler, limit - count, word);
       }
     }
     return count;
@@ -127,22 +132,22 @@ final class LosslessSubscriber implements SubscribingEnd {
     return true;
   }
 
-  private void noteCompany() {
-    alone = segment.seats().countHeldBy(Role.SUBSCRIBER) == 1;
+  private void countSubscribers() {
+    soleSubscriber = segment.seats().countHeldBy(Role.SUBSCRIBER) == 1;
   }
 
   @Override
   public void pass() {
     // Other subscribers may yet need the lines.
-    if (alone && pacer.storesBack()) {
+    if (soleSubscriber && pacer.storesBack()) {
       cursor.evictFromSender(pacer);
     }
     subscription.pass();
   }
 
   private void followLink() {
-    usual = false;
-    noteCompany();
+    onFastPath = false;
+    countSubscribers();
     subscription.followLink();
     if (consumedUpTo == subscription.expected()) {
       consume();

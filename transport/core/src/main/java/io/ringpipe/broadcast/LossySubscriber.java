@@ -12,7 +12,8 @@ import org.agrona.BufferUtil;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /**
- * Holds nothing. It copies each message, and trusts the copy only if no overwrite was announced.
+ * A subscriber that the publisher never waits for. It copies each message, and uses the copy only
+ * if the publisher has not announced that it is overwriting that chunk.
  */
 final class LossySubscriber implements SubscribingEnd {
   /** Bounds the work of one poll against a publisher that laps it again and again. */

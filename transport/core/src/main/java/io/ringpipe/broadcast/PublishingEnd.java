@@ -90,7 +90,8 @@ final class PublishingEnd implements Publisher, SendingEnd {
   /** Moves on to the next chunk, unless a subscriber still holds its place. */
   private boolean nextChunk() {
     long number = appender.chunkNumber() + 1;
-    // Announcing costs lossy subscribers the chunk, so not while it plainly cannot be written.
+    // Lossy subscribers lose a chunk once it is announced, so do not announce one that is still
+    // held.
     if (isHeldBack(number)) {
       return false;
     }
@@ -118,7 +119,8 @@ final class PublishingEnd implements Publisher, SendingEnd {
     for (int seat = BroadcastLayout.FIRST_SUBSCRIBER_SEAT, used = seats.used();
         seat < used;
         seat++) {
-      // One that closed is asked about at once; one that died waits for the next check.
+      // Ask the kernel at once about a subscriber that closed. A dead one is found at the next
+      // check.
       if (layout.holdsBack(segment, seat, newChunk)
           && (!seats.isLeaving(seat) || seats.isAttached(seat))) {
         return true;

@@ -2,7 +2,10 @@ package io.ringpipe.broadcast;
 
 import io.ringpipe.internal.end.ReceivingEnd;
 
-/** Answers what both kinds of subscriber answer alike, from their subscription. It has no state. */
+/**
+ * Implements the methods that both kinds of subscriber share, using their subscription. It has no
+ * state.
+ */
 interface SubscribingEnd extends Subscriber, ReceivingEnd {
   Subscription subscription();
 

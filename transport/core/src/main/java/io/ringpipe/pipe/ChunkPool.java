@@ -5,9 +5,9 @@ import io.ringpipe.internal.seat.Segment;
 import java.util.BitSet;
 
 /**
- * Which of the pipe's chunks are free, with the most recently drained on top, since it is the one
- * still in cache. Only the writer has this, and derives it when it opens, so there is no shared
- * free list for a death to leave half-updated.
+ * A stack of the pipe's free chunks. The most recently drained one is on top, since it is still in
+ * the cache. The stack is private to the writer, which rebuilds it from the file when it opens, so
+ * there is no shared free list for a death to leave half-updated.
  */
 final class ChunkPool {
   static final int NONE = -1;

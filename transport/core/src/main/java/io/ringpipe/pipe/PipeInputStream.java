@@ -96,7 +96,9 @@ final class PipeInputStream extends InputStream {
     return reader.streamState() == StreamState.BROKEN || wasAbandoned();
   }
 
-  /** The look at the pipe comes last, to find what the writer sent just before it left. */
+  /**
+   * Checks the pipe for a message last, in order to find what the writer sent just before it left.
+   */
   private boolean wasAbandoned() {
     return begun
         && reader.peers().stream().allMatch(writer -> writer.state() == Peer.State.LEFT)

@@ -74,7 +74,7 @@ public final class PipeOutputStream extends OutputStream {
       return;
     }
     closed = true;
-    // A pending interrupt must not cost the mark: without one, a whole stream counts as broken.
+    // Write the mark even if an interrupt is pending, or a whole stream would count as broken.
     boolean wasInterrupted = Thread.interrupted();
     try (writer) {
       if (broken) {

@@ -11,8 +11,8 @@ final class PipeStatus {
   private PipeStatus() {}
 
   static Measurement measure(Segment segment, PipeLayout layout) {
-    // The writer's side first: what is consumed meanwhile then lowers the depth, where the other
-    // order would count everything that passed through as waiting.
+    // Read the writer's side first. Messages that are consumed meanwhile then lower the depth. In
+    // the other order, every message that passed through meanwhile would count as waiting.
     PipeTail tail = PipeTail.of(segment, layout);
     long position = layout.readPosition(segment);
     long readChunk = position / layout.chunks.length();
@@ -21,7 +21,8 @@ final class PipeStatus {
       throw tail.impossibleFrame(segment);
     }
     long consumed = consumed(segment, layout, position);
-    // Reuse cuts a walk short, but then the reader is past all that it would have counted.
+    // If the chunk is reused, the walk stops early. But then the reader has consumed every message
+    // that the walk missed.
     long sent = Math.max(tail.walk().messages(), consumed);
     long depth = readChunk > tail.lastChunk() ? 0 : sent - consumed;
     boolean full = depth > 0 && tail.lastChunk() - readChunk >= layout.chunks.count() - 1;
@@ -43,7 +44,8 @@ final class PipeStatus {
             number, chunkOffset, chunkOffset + (int) (position % chunkLength), Long.MAX_VALUE);
     long numberNow = layout.readPosition(segment) / chunkLength;
     if (numberNow != number) {
-      // The walk may have been of a reused chunk. The start of the reader's new one will do.
+      // The chunk may have been reused during the walk. Count up to the start of the reader's new
+      // chunk instead.
       return segment.memory().getLongAcquire(layout.offsetOf(segment, numberNow));
     }
     if (stop != FrameWalk.Stop.TARGET) {

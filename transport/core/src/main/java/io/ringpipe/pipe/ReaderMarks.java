@@ -24,7 +24,7 @@ final class ReaderMarks {
   private long brokenStreams;
   private boolean breakReported;
 
-  /** Whether the reader has been there since the current stream began. */
+  /** Whether this reader has been open since the current stream began. */
   private boolean sawStart;
 
   private boolean resumesStream;
@@ -68,7 +68,10 @@ final class ReaderMarks {
     return passed > passedAtLastMark;
   }
 
-  /** Records a move to a new chunk, from which a successor could not see the mark before it. */
+  /**
+   * Records a move to a new chunk. A reader that later opens there cannot see a mark in the
+   * previous chunk, so it needs a note.
+   */
   void enteredChunk(long number, long passed) {
     if (sawStart && !isMidStream(passed)) {
       notes.noteBoundary(number);

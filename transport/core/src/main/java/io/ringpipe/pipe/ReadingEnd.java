@@ -22,9 +22,9 @@ import java.util.function.BooleanSupplier;
  * consumed, after it. The second moves only between batches, so a batch that this reader does not
  * finish stays in the pipe, whole.
  *
- * <p>{@link #deliverUsual} is the whole protocol for a plain message. The steps below it take every
- * other case, in the order that {@link PollLoop} calls them. {@link ReaderRecovery} finds where to
- * resume, and {@link ReaderMarks} keeps track of streams.
+ * <p>{@link #deliverFast} is the whole protocol for a plain message. The methods after it are the
+ * slow path, which handles every other case, in the order that {@link PollLoop} calls them. {@link
+ * ReaderRecovery} finds where to resume, and {@link ReaderMarks} keeps track of streams.
  */
 final class ReadingEnd implements PipeReader, ReceivingEnd, Relayable {
   private final Segment segment;
@@ -46,8 +46,11 @@ final class ReadingEnd implements PipeReader, ReceivingEnd, Relayable {
 
   private boolean redelivered;
 
-  /** Nothing is being redelivered, and no chunk waits to be released. Each step clears this. */
-  private boolean usual;
+  /**
+   * True while nothing is being redelivered and no chunk waits to be released. The slow path clears
+   * it.
+   */
+  private boolean onFastPath;
 
   /** The writer has been told that the chunks before this one are free. */
   private long releasedChunk = -1;
@@ -93,8 +96,8 @@ final class ReadingEnd implements PipeReader, ReceivingEnd, Relayable {
     }
     pollLoop.beginPoll();
     try {
-      int count = usual ? deliverUsual(handler, limit, word) : 0;
-      if (!usual) {
+      int count = onFastPath ? deliverFast(handler, limit, word) : 0;
+      if (!onFastPath) {
         count = deliverRest(handler, limit, count);
       }
       pacer.received(count, limit);
@@ -106,9 +109,9 @@ final class ReadingEnd implements PipeReader, ReceivingEnd, Relayable {
 
   /**
    * Delivers messages that come for the first time and end their batch, from the one with this
-   * header on. At any other frame it clears {@link #usual}.
+   * header on. At any other frame it clears {@link #onFastPath}.
    */
-  private int deliverUsual(MessageHandler handler, int limit, long firstHeader) {
+  private int deliverFast(MessageHandler handler, int limit, long firstHeader) {
     Memory memory = this.memory;
     FrameCursor cursor = this.cursor;
     int count = 0;
@@ -132,20 +135,20 @@ final class ReadingEnd implements PipeReader, ReceivingEnd, Relayable {
         return count;
       }
     }
-    usual = false;
+    onFastPath = false;
     return count;
   }
 
-  /** Takes each unusual frame by the steps, and goes back to the usual way as soon as it can. */
+  /** Handles frames on the slow path, and returns to the fast path as soon as it can. */
   private int deliverRest(MessageHandler handler, int limit, int delivered) {
     int count = delivered;
-    while (!usual && count < limit && !lifecycle.isClosed() && deliverNext(handler, 1)) {
+    while (!onFastPath && count < limit && !lifecycle.isClosed() && deliverNext(handler, 1)) {
       count++;
-      usual =
+      onFastPath =
           !redelivered && position() >= redeliveredBefore && releasedChunk == cursor.chunkNumber();
       long word = cursor.peek();
-      if (usual && count < limit && cursor.isCommitted(word) && !lifecycle.isClosed()) {
-        count += deliverUsual(handler, limit - count, word);
+      if (onFastPath && count < limit && cursor.isCommitted(word) && !lifecycle.isClosed()) {
+        count += deliverFast(handler, limit - count, word);
       }
     }
     return count;
@@ -181,13 +184,13 @@ final class ReadingEnd implements PipeReader, ReceivingEnd, Relayable {
     } catch (Throwable e) {
       // Only this message comes again: the handler has had the earlier parts of its batch.
       redeliveredBefore = Math.max(redeliveredBefore, position() + 1);
-      usual = false;
+      onFastPath = false;
       throw e;
     }
   }
 
   private boolean take() {
-    usual = false;
+    onFastPath = false;
     long word = cursor.peek();
     if (!cursor.isCommitted(word)) {
       return false;
@@ -238,7 +241,10 @@ final class ReadingEnd implements PipeReader, ReceivingEnd, Relayable {
     }
   }
 
-  /** A word of its own, so that a blocked writer does not contend for the position's cache line. */
+  /**
+   * Tells the writer which chunks are free. That has a word of its own, so that a blocked writer
+   * does not contend for the position's cache line.
+   */
   private void releaseChunks() {
     long chunk = consumable / layout.chunks.length();
     if (chunk != releasedChunk) {
@@ -284,7 +290,7 @@ final class ReadingEnd implements PipeReader, ReceivingEnd, Relayable {
   }
 
   private void followLink() {
-    usual = false;
+    onFastPath = false;
     boolean inBatch = consumable != position();
     enterChunk(cursor.chunkNumber() + 1, Chunks.FRAMES_OFFSET);
     marks.enteredChunk(cursor.chunkNumber(), passed);

@@ -6,9 +6,10 @@ import io.ringpipe.internal.memory.Memory;
 import io.ringpipe.internal.seat.Segment;
 
 /**
- * What the marks cannot say about a pipe's streams, noted before the frames of each chunk. Version
- * 1.0 neither reads nor writes these words. A note holds a position, which includes the chunk's
- * number, so one from an earlier use of the chunk never matches.
+ * Words at the start of each chunk that let a reader tell whether it has had one writer's whole
+ * stream. The marks alone cannot tell that if a reader or writer opened in mid-stream. Version 1.0
+ * neither reads nor writes these words. A note holds a position, which includes the chunk's number,
+ * so one from an earlier use of the chunk never matches.
  *
  * <pre>
  *  8  the position of the chunk's first frame, if no message lies between the last mark and there

@@ -8,12 +8,15 @@ import io.ringpipe.internal.seat.Segment;
  * its predecessor left unflushed is simply never reached.
  *
  * @param betweenStreams whether no message lies between the last mark and the tail
- * @param owesDeathMark whether the predecessor died, and no mark says so. Without one, a reader
- *     that is behind would take two streams for one
+ * @param owesDeathMark whether the predecessor died, and no mark says so. Without one, a lagging
+ *     reader would take two streams for one
  */
 record WriterRecovery(PipeTail tail, boolean betweenStreams, boolean owesDeathMark) {
 
-  /** The caller holds the writer's seat, so the frames stand still and anything odd is damage. */
+  /**
+   * The caller holds the writer's seat, so the frames cannot change, and any invalid header means
+   * that the file is damaged.
+   */
   static WriterRecovery run(Segment segment, PipeLayout layout, StreamNotes notes) {
     PipeTail tail = PipeTail.of(segment, layout);
     if (tail.stop() != FrameWalk.Stop.END) {

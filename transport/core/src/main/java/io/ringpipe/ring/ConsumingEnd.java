@@ -111,10 +111,10 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
     pollLoop.beginPoll();
     try {
       // A caller that spins will be back at once, so its first message need not wait for a scan.
-      boolean alone = pacer.hasWaited() && timer.isSpinning() && !pacer.isStreaming();
-      int slots = betweenRuns ? taker.takeNew(alone ? 1 : limit) : 0;
+      boolean takeOnlyOne = pacer.hasWaited() && timer.isSpinning() && !pacer.isStreaming();
+      int slots = betweenRuns ? taker.takeNew(takeOnlyOne ? 1 : limit) : 0;
       int count = slots > 0 ? deliverRun(handler, taker.head() - slots, slots) : 0;
-      if (count == 0 || !(alone || count == limit || taker.hasCaughtUp())) {
+      if (count == 0 || !(takeOnlyOne || count == limit || taker.hasCaughtUp())) {
         count = deliverRest(handler, limit, count);
       }
       pacer.received(count, limit);
@@ -124,7 +124,7 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
     }
   }
 
-  /** Delivers further new runs, and takes all else by the steps. */
+  /** Delivers further new runs, and handles everything else on the slow path. */
   private int deliverRest(MessageHandler handler, int limit, int delivered) {
     int count = delivered;
     while (count < limit && !lifecycle.isClosed() && !(betweenRuns && taker.hasCaughtUp())) {
@@ -152,7 +152,8 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
   }
 
   /**
-   * Delivers a run whose first message is started. If it stops early, the steps go on from there.
+   * Delivers a run whose first message is started. If it stops early, the slow path continues from
+   * there.
    */
   private int deliverRun(MessageHandler handler, long start, int slots) {
     Memory memory = this.memory;
@@ -237,7 +238,7 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
     } else if (!takeAgain(index)) {
       return false;
     }
-    // Keeps the handler's effects behind that record, so that no message can come again unflagged.
+    // Orders the handler's stores after that record, so that no message can come again unflagged.
     VarHandle.storeStoreFence();
     return true;
   }
@@ -378,7 +379,7 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
     int namedByRun =
         started > 0 && started <= length
             ? layout.slotOffset(runStart + started - 1) + Slot.DETAILS_OFFSET
-            : Suspects.NONE;
+            : DeferredCharges.NONE;
     retries.endPoll(deadLetters == null, namedByRun);
     if (deadLetters != null && next == length) {
       if (consumed < length) {

@@ -12,6 +12,7 @@ import io.ringpipe.internal.ring.storage.LeaseLayout;
 import io.ringpipe.internal.ring.storage.RingLayout;
 import io.ringpipe.internal.ring.storage.RingState;
 import io.ringpipe.internal.ring.storage.Slot;
+import io.ringpipe.internal.ring.storage.SlotReader;
 import io.ringpipe.internal.seat.Segment;
 import io.ringpipe.internal.wait.CheckTimer;
 import io.ringpipe.internal.wait.ReadPacer;
@@ -37,7 +38,7 @@ final class LeasingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
   private final RingState state;
   private final LeaseTable table;
   private final LeaseTaker taker;
-  private final Suspects suspects;
+  private final DeferredCharges deferredCharges;
   private final @Nullable DeadLetters deadLetters;
   private final IntArrayList deferred = new IntArrayList(0, Integer.MIN_VALUE);
 
@@ -69,7 +70,7 @@ final class LeasingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
     state = new RingState(segment, layout);
     table = new LeaseTable(segment, leases, state);
     taker = new LeaseTaker(segment, layout, leases, state, table, pollLoop.pacer());
-    suspects = new Suspects(memory);
+    deferredCharges = new DeferredCharges(memory);
     // Before any new message, so that a restarted consumer resumes in order.
     mayHaveOrphans = table.findOrphan() != NONE;
   }
@@ -92,7 +93,7 @@ final class LeasingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
       int count = 0;
       while (count < limit
           && !lifecycle.isClosed()
-          && (deliverUsual(handler, count) || deliverNext(handler, 1))) {
+          && (deliverFast(handler, count) || deliverNext(handler, 1))) {
         count++;
       }
       pacer.received(count, limit);
@@ -102,9 +103,13 @@ final class LeasingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
     }
   }
 
-  /** Delivers a new message through the lease that this end keeps, unless anything is unusual. */
-  private boolean deliverUsual(MessageHandler handler, int delivered) {
-    // The timer spares quick jobs the clock, once this poll's first job has proved to be quick.
+  /**
+   * Delivers a new message through the lease that this end keeps. Returns false if the slow path is
+   * needed.
+   */
+  private boolean deliverFast(MessageHandler handler, int delivered) {
+    // Read the clock for a poll's first two jobs. If they are quick, the timer then skips most
+    // reads.
     if (delivered < 2) {
       timer.readClockNextTime();
     }
@@ -147,7 +152,7 @@ final class LeasingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
   public boolean handleNext(MessageHandler handler, int wanted) {
     if (passed) {
       defer();
-      // A batch that killed its worker is retried one message per poll, to find the guilty one.
+      // A batch that killed its worker is retried one message per poll, to find the one at fault.
       if (wasStartedBefore()) {
         return false;
       }
@@ -155,7 +160,7 @@ final class LeasingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
     if (!take()) {
       return false;
     }
-    suspects.acquit();
+    deferredCharges.refund();
     handle(handler);
     return true;
   }
@@ -164,7 +169,7 @@ final class LeasingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
     memory.putLong(
         leases.detailsOffset(current),
         Slot.withRedeliveries(details, Slot.redeliveries(details) + 1) | LeaseLayout.STARTED);
-    // Keeps the handler's effects behind that record, so that no message can come again unflagged.
+    // Orders the handler's stores after that record, so that no message can come again unflagged.
     VarHandle.storeStoreFence();
     handler.onMessage(memory.buffer(), leases.payloadOffset(current), Slot.length(details));
   }
@@ -175,7 +180,8 @@ final class LeasingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
 
   private boolean take() {
     long now = clock.nanoTime();
-    // A busy consumer is never stuck, yet a dead one's messages must not wait for the backlog.
+    // Check for deaths even while busy, or a dead consumer's messages would wait until the ring is
+    // empty.
     if (timer.isDueAt(now)) {
       repair();
     }
@@ -239,14 +245,7 @@ final class LeasingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
   private void requireLegalLength(long index) {
     int longest = segment.shape().maxMessageSize();
     if (Slot.length(details) > longest) {
-      throw segment.damaged(
-          "the lease of message "
-              + index
-              + " has length "
-              + Slot.length(details)
-              + ", where at most "
-              + longest
-              + " was expected");
+      throw SlotReader.tooLong(segment, "the lease of message " + index, details, longest);
     }
   }
 
@@ -259,7 +258,7 @@ final class LeasingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
   private void defer() {
     memory.putLong(leases.detailsOffset(current), details | LeaseLayout.STARTED);
     deferred.addInt(current);
-    suspects.add(leases.detailsOffset(current));
+    deferredCharges.add(leases.detailsOffset(current));
     current = NONE;
     passed = false;
   }
@@ -282,7 +281,7 @@ final class LeasingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
   }
 
   private void consumeDeferredLeases() {
-    suspects.forget();
+    deferredCharges.forget();
     for (int i = 0; i < deferred.size(); i++) {
       release(deferred.getInt(i));
     }
@@ -316,8 +315,8 @@ final class LeasingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
     if (current != NONE) {
       // Something threw, and this message alone is to blame.
       handBack();
-    } else if (deadLetters == null && !suspects.isEmpty()) {
-      suspects.chargeAllBut(Suspects.NONE);
+    } else if (deadLetters == null && !deferredCharges.isEmpty()) {
+      deferredCharges.chargeAllBut(DeferredCharges.NONE);
     }
   }
 

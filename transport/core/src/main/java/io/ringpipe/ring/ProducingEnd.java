@@ -41,7 +41,7 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
   private final SpinDelay delay;
   private final int writeIndexOffset;
   private final int noteOffset;
-  private final boolean alone;
+  private final boolean singleProducer;
   private final boolean inOrder;
 
   /** Indexes before this one are known to have a free slot. */
@@ -63,7 +63,7 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
     recovery = new RingRecovery(segment, layout, state);
     writeIndexOffset = layout.writeIndexOffset;
     noteOffset = Seats.fastWordOffset(segment.seats().own());
-    alone = layout.mode == RingMode.SINGLE_PRODUCER;
+    singleProducer = layout.mode == RingMode.SINGLE_PRODUCER;
     inOrder = layout.mode == RingMode.IN_ORDER;
   }
 
@@ -145,7 +145,7 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
 
   private boolean tryClaimIndex(long index) {
     note(index + 1);
-    if (alone) {
+    if (singleProducer) {
       // Release "claimed": pairs with the acquire in RingState.writeIndex.
       memory.putLongRelease(writeIndexOffset, index + 1);
       return true;
@@ -156,7 +156,7 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
   /** Backs off for longer after each lost CAS, so that the winner can keep the cache line. */
   private long contend() {
     for (int spins = SHORTEST_BACKOFF_SPINS; ; spins = Math.min(2 * spins, LONGEST_BACKOFF_SPINS)) {
-      // A note left behind would pass the winner's claim off as a live one after its death.
+      // Clear the note. If the winner died, a stale note here would make its claim look alive.
       note(0);
       spin(spins);
       long index = state.writeIndex();
@@ -211,8 +211,8 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
   }
 
   /**
-   * Gets the next slots' cache lines for writing, side by side. Otherwise each claim's CAS would
-   * wait for the line of the message before it, one transfer after another.
+   * Prefetches the next slots' cache lines for writing, in parallel. Otherwise each claim's CAS
+   * would wait for the line of the message before it, one transfer after another.
    */
   private void fetchAhead() {
     long end =
@@ -223,7 +223,7 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
   }
 
   private void wakeConsumer() {
-    // A commit also releases the messages that other producers have committed behind it.
+    // A commit also releases the messages that other producers have committed after it.
     if (inOrder || consumers.get() <= 1 || Slot.indexOf(state.stamp(claimed + 1)) > claimed) {
       dataDoorbell.ring();
     } else {

@@ -11,21 +11,21 @@ import io.ringpipe.internal.memory.Memory;
  * it is charged in advance and refunded when its handler returns.
  */
 final class Retries {
-  private final Suspects suspects;
+  private final DeferredCharges deferredCharges;
 
   /** The details of the redelivered message whose outcome is not recorded yet. */
-  private int current = Suspects.NONE;
+  private int current = DeferredCharges.NONE;
 
   private boolean chargedInAdvance;
   private boolean handlerThrew;
 
   Retries(Memory memory) {
-    suspects = new Suspects(memory);
+    deferredCharges = new DeferredCharges(memory);
   }
 
   /** Tells whether no redelivered message is being handled or is deferred. */
   boolean isIdle() {
-    return current == Suspects.NONE && suspects.isEmpty();
+    return current == DeferredCharges.NONE && deferredCharges.isEmpty();
   }
 
   /** Records that a handler is about to start on a message once more. */
@@ -33,26 +33,26 @@ final class Retries {
     current = detailsOffset;
     handlerThrew = false;
     chargedInAdvance = !namedByRun;
-    suspects.addToCount(detailsOffset, 1);
+    deferredCharges.addToCount(detailsOffset, 1);
   }
 
   /** Undoes {@link #begin}. */
   void leave() {
-    suspects.addToCount(current, -1);
-    current = Suspects.NONE;
+    deferredCharges.addToCount(current, -1);
+    current = DeferredCharges.NONE;
   }
 
   /** Notes that a handler threw, which makes its message the only one to blame. */
   void handlerThrew() {
-    current = Suspects.NONE;
+    current = DeferredCharges.NONE;
     handlerThrew = true;
   }
 
   /** Notes that every message that was passed is consumed. */
   void allConsumed() {
-    current = Suspects.NONE;
+    current = DeferredCharges.NONE;
     handlerThrew = false;
-    suspects.forget();
+    deferredCharges.forget();
   }
 
   /**
@@ -61,10 +61,10 @@ final class Retries {
    */
   boolean mayGoOn() {
     handlerThrew = false;
-    if (current != Suspects.NONE) {
+    if (current != DeferredCharges.NONE) {
       return false;
     }
-    suspects.acquit();
+    deferredCharges.refund();
     return true;
   }
 
@@ -75,15 +75,15 @@ final class Retries {
    * @param namedByRun the details of the message that the run's word charges already
    */
   void endPoll(boolean chargeDeferred, int namedByRun) {
-    if (current != Suspects.NONE) {
+    if (current != DeferredCharges.NONE) {
       if (chargedInAdvance) {
-        suspects.addToCount(current, -1);
+        deferredCharges.addToCount(current, -1);
       }
-      suspects.add(current);
-      current = Suspects.NONE;
+      deferredCharges.add(current);
+      current = DeferredCharges.NONE;
     }
     if (chargeDeferred && !handlerThrew) {
-      suspects.chargeAllBut(namedByRun);
+      deferredCharges.chargeAllBut(namedByRun);
     }
   }
 }

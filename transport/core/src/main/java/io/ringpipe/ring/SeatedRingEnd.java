@@ -3,7 +3,7 @@ package io.ringpipe.ring;
 import io.ringpipe.internal.end.OpenEnd;
 import io.ringpipe.internal.ring.storage.RingState;
 
-/** Answers what every end of a ring answers alike. It has no state of its own. */
+/** Implements the methods that all ends of a ring share. It has no state of its own. */
 interface SeatedRingEnd extends RingEnd, OpenEnd {
   RingState state();
 
@@ -15,7 +15,7 @@ interface SeatedRingEnd extends RingEnd, OpenEnd {
   @Override
   default int remainingCapacity() {
     int remaining = state().remainingCapacity();
-    // After the look, which finds only zeros once the end has closed.
+    // Check after reading, since a closed end's mapping holds only zeros.
     lifecycle().requireOpen();
     return remaining;
   }

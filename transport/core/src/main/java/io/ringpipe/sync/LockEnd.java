@@ -6,8 +6,8 @@ import java.util.concurrent.TimeUnit;
 import org.agrona.concurrent.AtomicBuffer;
 
 /**
- * Answers {@link RobustLock}'s calls from an end's {@link LockProtocol} and its way of waiting,
- * which is all that the two locks differ in. It has no state of its own.
+ * Implements {@link RobustLock} with an end's {@link LockProtocol}. The mutex and the spin lock
+ * differ only in how they wait. It has no state of its own.
  */
 interface LockEnd extends RobustLock {
   LockProtocol protocol();

@@ -15,7 +15,7 @@ import java.util.concurrent.locks.Condition;
  * and a signal changes it for all. The file lists no waiters, so a dead one leaves nothing to
  * repair and cannot use up a signal.
  */
-@SuppressWarnings("WaitNotInLoop") // The loop is the caller's.
+@SuppressWarnings("WaitNotInLoop") // The caller waits in a loop.
 final class SharedCondition implements Condition {
   private static final int SPINS_BEFORE_SLEEPING = 128;
 

@@ -36,7 +36,7 @@ final class SyncLayout implements KindLayout {
 
   private static final int DEFAULT_SEATS = 64;
 
-  /** A kind whose default is 0 has no such part at all. */
+  /** A default of 0 means that the kind has no region, or no conditions. */
   private record SyncFormat(
       Kind kind, int defaultCapacity, int defaultConditions, @Nullable Integer conditions)
       implements Format<SyncLayout> {

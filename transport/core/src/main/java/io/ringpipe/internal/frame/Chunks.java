@@ -20,7 +20,7 @@ public final class Chunks {
   public static final int FRAMES_OFFSET = 64;
 
   private static final int TAIL_LENGTH = 64;
-  private static final int USUAL_PAYLOAD_BYTES = 64 * 1024;
+  private static final int DEFAULT_PAYLOAD_BYTES = 64 * 1024;
 
   private final int firstOffset;
   private final int length;
@@ -40,7 +40,7 @@ public final class Chunks {
 
   private static int payloadBytesPerChunk(Shape shape) {
     return (int)
-        Math.max(shape.maxMessageSize(), Math.min(USUAL_PAYLOAD_BYTES, shape.capacity() / 8));
+        Math.max(shape.maxMessageSize(), Math.min(DEFAULT_PAYLOAD_BYTES, shape.capacity() / 8));
   }
 
   public static int countFor(Shape shape) {

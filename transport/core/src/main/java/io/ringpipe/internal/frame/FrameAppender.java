@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The sender's place in the frames of a pipe or broadcast, where it adds the next one. */
 public final class FrameAppender {
-  /** A sender of short messages gets this many bytes of cache lines at once. A power of two. */
+  /** A sender of short messages prefetches this many bytes at once. A power of two. */
   private static final int FETCH_LENGTH = 512;
 
   private final Memory memory;
@@ -19,7 +19,10 @@ public final class FrameAppender {
   private long tag;
   private int limit;
 
-  /** Where the next frame starts. The word there never bears the tag while receivers can see it. */
+  /**
+   * Where the next frame starts. While receivers can see the word there, it never has this chunk's
+   * tag, so it cannot look like a header.
+   */
   private int offset;
 
   /** How many messages the channel has had before that. */
@@ -97,8 +100,8 @@ public final class FrameAppender {
   }
 
   /**
-   * Gets the next cache lines for writing, side by side. Otherwise each message's stores would wait
-   * for a line that the receiver has read, one transfer after another.
+   * Prefetches the next cache lines for writing, in parallel. Otherwise each message's stores would
+   * wait for a line that the receiver has read, one transfer after another.
    */
   private void fetchAhead() {
     int first = (offset & -Memory.CACHE_LINE) + Memory.CACHE_LINE;
@@ -119,7 +122,8 @@ public final class FrameAppender {
       blank(next, tag);
     } else {
       next = Frame.nextWord(offset, length);
-      // No look first: a load would fetch the line for reading, and the next store fetch it again.
+      // Store without loading first: a load would fetch the line for reading, and the store would
+      // fetch it again.
       memory.putLong(next, 0);
     }
     offset = next;

@@ -96,8 +96,8 @@ public final class FrameCursor {
    * parts to follow. For any other word it does nothing, and returns false.
    */
   public boolean tryAcceptLastPart(long word) {
-    // A repeat keeps the old header. The next frame's place then depends on no load from the file,
-    // so the CPU can fetch the lines of several frames side by side.
+    // If this header equals the last one, keep using the old value. The next frame's offset then
+    // depends on no load from the file, so the CPU can fetch several frames in parallel.
     if (word == header && offset <= repeatsFitUpTo) {
       return true;
     }
@@ -181,7 +181,8 @@ public final class FrameCursor {
 
   /**
    * Takes the current frame's cache lines out of the sender's cache, which makes their reuse
-   * cheaper. Only for an end that holds the chunk.
+   * cheaper. It stores to the frame, so the caller must be keeping the sender from reusing the
+   * chunk.
    */
   public void evictFromSender(ReadPacer pacer) {
     memory.evictFromOthers(offset, header);

@@ -24,7 +24,9 @@ public final class CheckTimer {
     lastClockRead = lastCheck;
   }
 
-  /** Tells whether it is time to check. A caller that spins is spared most reads of the clock. */
+  /**
+   * Tells whether it is time to check. For a caller that spins, most calls skip reading the clock.
+   */
   public boolean isDue() {
     if (callsToSkip > 0) {
       callsToSkip--;
@@ -61,7 +63,10 @@ public final class CheckTimer {
     return lastCheck;
   }
 
-  /** Says that the caller has slept, so its calls are no guide to the time. */
+  /**
+   * Says that the caller has slept, so the number of its calls says nothing about how much time has
+   * passed.
+   */
   public void readClockNextTime() {
     callsToSkip = 0;
     spinning = false;

@@ -10,9 +10,9 @@ import io.ringpipe.internal.os.Os;
  * CASes the bit on. Whoever finds it on adds 1 by CAS, which clears it and starts a new epoch, so
  * that one sleeper's raising it again cannot hide a wake-up from another.
  *
- * <p>A ringer makes no fence between its data and its look at the bit, since that would halve the
- * throughput, and it may die between its CAS and its wake. So every sleep is timed, and the first
- * after raising the bit is short: a wake-up can be late, but never lost.
+ * <p>The end that rings makes no fence between storing its data and loading the bit, since that
+ * would halve the throughput. It may also die between its CAS and its system call. So every sleep
+ * is timed, and the first after raising the bit is short: a wake-up can be late, but never lost.
  */
 public final class Doorbell {
   private static final int ASLEEP = 1;
@@ -97,7 +97,10 @@ public final class Doorbell {
     return (memory.getIntAcquire(Header.DATA_DOORBELL_OFFSET) & ASLEEP) != 0;
   }
 
-  /** Declares a sleeper, who must look for work once more and may then sleep on the result. */
+  /**
+   * Sets the bit that says that someone is asleep. The caller must check for work once more, and
+   * may then sleep on the value that this returns.
+   */
   public int raise() {
     while (true) {
       int word = word();

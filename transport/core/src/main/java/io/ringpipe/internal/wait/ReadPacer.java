@@ -4,21 +4,30 @@ import io.ringpipe.internal.memory.Memory;
 import org.agrona.concurrent.NanoClock;
 
 /**
- * Fits a receiver's reads to its traffic.
+ * Adapts how a receiver reads to the traffic that it gets.
  *
- * <p>Once in 65,536 messages the receiver holds off for 16 µs, and counts how far the sender gets
- * ahead. A sender that waits for replies, or sends at a leisurely pace, does not get far. If it
- * fills 64 cache lines, the receiver stores back the lines that it reads. If it sends 320 messages,
- * the receiver also streams: it holds off whenever it has caught up, until the sender falls short
- * three times in a row. While most messages come alone, it asks for a cache line for each.
+ * <p>Once in 65,536 messages the receiver pauses for 16 µs, which is called a hold-off, and
+ * measures the sender's lead: the messages that are then waiting. A sender that waits for replies,
+ * or sends slowly, has a small lead, and the receiver goes on reading each message at once. A
+ * larger lead has two effects:
+ *
+ * <ul>
+ *   <li>From 64 cache lines on, the receiver stores back each line that it has read. That takes the
+ *       line out of the sender's cache, which makes its reuse cheaper.
+ *   <li>From 320 messages on, the receiver also streams: it holds off whenever it has caught up,
+ *       and then reads a batch. It stops when the lead has been too small three times in a row.
+ * </ul>
+ *
+ * <p>While most messages arrive one at a time, the receiver asks the sender to give each its own
+ * cache line.
  */
 public final class ReadPacer {
   /** More requests than this are seldom in flight. */
-  private static final int USUAL_STREAMING_LEAD = 320;
+  private static final int DEFAULT_STREAMING_LEAD = 320;
 
   private static final long HOLD_OFF_NANOS = 16_000;
-  private static final int MESSAGES_BEFORE_FIRST_COUNT = 1024;
-  private static final int MESSAGES_BETWEEN_COUNTS = 65_536;
+  private static final int MESSAGES_BEFORE_FIRST_MEASUREMENT = 1024;
+  private static final int MESSAGES_BETWEEN_MEASUREMENTS = 65_536;
   private static final int LINES_AHEAD_TO_STORE_BACK = 64;
   private static final int SHORTFALLS_THAT_END_A_STREAM = 3;
   private static final int MESSAGES_PER_REVIEW = 64;
@@ -36,7 +45,7 @@ public final class ReadPacer {
 
     /** Returns how many must come during one hold-off for the receiver to stream. */
     default int streamingLead() {
-      return USUAL_STREAMING_LEAD;
+      return DEFAULT_STREAMING_LEAD;
     }
   }
 
@@ -52,11 +61,11 @@ public final class ReadPacer {
   /** How many more times the sender may fall short. The receiver streams while this is positive. */
   private int shortfallsLeft;
 
-  // The usual poll only counts down. While the receiver streams, every poll is reviewed.
+  // Most polls only count down. While the receiver streams, every poll is reviewed.
   private int untilReview = MESSAGES_PER_REVIEW;
-  private int reviewedAfter = MESSAGES_PER_REVIEW;
+  private int reviewInterval = MESSAGES_PER_REVIEW;
 
-  private long untilCount = MESSAGES_BEFORE_FIRST_COUNT;
+  private long untilMeasurement = MESSAGES_BEFORE_FIRST_MEASUREMENT;
   private long sinceCaughtUp;
   private int loneScore;
   private long lastLongMessage;
@@ -68,7 +77,7 @@ public final class ReadPacer {
     delay = new SpinDelay(clock);
   }
 
-  /** Tells whether rate counts for more than latency just now. */
+  /** Tells whether the receiver is streaming, which favours throughput over latency. */
   public boolean isStreaming() {
     return shortfallsLeft > 0;
   }
@@ -120,7 +129,7 @@ public final class ReadPacer {
   }
 
   private void review(int count, int limit) {
-    untilCount -= (long) reviewedAfter - untilReview;
+    untilMeasurement -= (long) reviewInterval - untilReview;
     boolean alone = false;
     if (isStreaming()) {
       sinceCaughtUp += count;
@@ -129,21 +138,21 @@ public final class ReadPacer {
       }
     } else {
       alone = count == 1 && (limit > 1 || backlog.countWaiting(1) == 0);
-      askForSpreading(alone);
+      updateSpreadHint(alone);
     }
-    if (untilCount <= 0 && !alone && !holdsOff) {
+    if (untilMeasurement <= 0 && !alone && !holdsOff) {
       int lead = backlog.countWaiting(backlog.streamingLead());
       if (lead == backlog.streamingLead()) {
-        counted(lead);
+        onLeadMeasured(lead);
       } else {
         beginHoldingOff();
       }
     }
-    untilReview = reviewedAfter = isStreaming() ? 1 : MESSAGES_PER_REVIEW;
+    untilReview = reviewInterval = isStreaming() ? 1 : MESSAGES_PER_REVIEW;
   }
 
   /** The hint changes only at either end of the score, since that costs the sender a cache miss. */
-  private void askForSpreading(boolean alone) {
+  private void updateSpreadHint(boolean alone) {
     loneScore = Math.max(0, Math.min(TOP_LONE_SCORE, loneScore + (alone ? 1 : -1)));
     if (loneScore == 0 || loneScore == TOP_LONE_SCORE) {
       SpreadHint.set(memory, alone);
@@ -151,9 +160,10 @@ public final class ReadPacer {
   }
 
   private void caughtUp() {
-    // This lead includes what came during the reading, so it can end a stream and not prove one.
-    if (untilCount > 0) {
-      judge(sinceCaughtUp);
+    // This lead includes messages that arrived while reading, so it is too high to start streaming.
+    // It can only keep streaming on, or end it.
+    if (untilMeasurement > 0) {
+      chooseMode(sinceCaughtUp);
     }
     sinceCaughtUp = 0;
     if (isStreaming()) {
@@ -169,20 +179,20 @@ public final class ReadPacer {
   private void finishHoldingOff() {
     holdsOff = false;
     delay.finish();
-    if (untilCount <= 0) {
-      counted(backlog.countWaiting(backlog.streamingLead()));
+    if (untilMeasurement <= 0) {
+      onLeadMeasured(backlog.countWaiting(backlog.streamingLead()));
     }
   }
 
-  private void counted(int lead) {
-    judge(lead);
-    // A stream that fell short is counted again at once, since its sender may have been preempted.
+  private void onLeadMeasured(int lead) {
+    chooseMode(lead);
+    // After one small lead, measure again at once: the sender may only have been preempted.
     if (shortfallsLeft == 0 || shortfallsLeft == SHORTFALLS_THAT_END_A_STREAM) {
-      untilCount = MESSAGES_BETWEEN_COUNTS;
+      untilMeasurement = MESSAGES_BETWEEN_MEASUREMENTS;
     }
   }
 
-  private void judge(long lead) {
+  private void chooseMode(long lead) {
     shortfallsLeft =
         lead >= backlog.streamingLead()
             ? SHORTFALLS_THAT_END_A_STREAM

@@ -39,7 +39,10 @@ public final class Sleeper {
    */
   private static final long LONGEST_GROUP_SLEEP_NANOS = MILLISECONDS.toNanos(70);
 
-  /** Polling many receivers is dear, so it slows down: to a tenth of the wait so far, or this. */
+  /**
+   * Polling many receivers is expensive, so the interval grows to a tenth of the wait so far, up to
+   * this limit.
+   */
   private static final long SLOWEST_GROUP_POLL_NANOS = MILLISECONDS.toNanos(10);
 
   private static final int WAITED_PER_GROUP_POLL = 10;
@@ -122,7 +125,8 @@ public final class Sleeper {
     boolean any = false;
     for (int i = 0; i < doorbells.length; i++) {
       if (raised[i] == NOT_RAISED || doorbells[i].word() != raised[i]) {
-        // A ringer can miss the bit only just after it is set, and its setter covers for that.
+        // A sender can miss the bit only just after it is set. The sleeper that set it takes a
+        // short first sleep for that case.
         int before = doorbells[i].word();
         raised[i] = doorbells[i].raise();
         inCrowd = raised[i] == before;

@@ -30,7 +30,7 @@ final class SpinPolicy {
 
   /** Decides for a wait that has outlasted the short spin. */
   void beginLongWait() {
-    // A spin that was never called off ended with work.
+    // If the last spin was not abandoned, it ended because work arrived.
     if (spinning && ++credit >= MAX_CREDIT) {
       credit = MAX_CREDIT;
       waitsBetweenTrials = 1;

@@ -116,7 +116,10 @@ public final class LeaseTaker {
     return index;
   }
 
-  /** Lets every later poll meet the damage too. Kept, the run would stop producers in silence. */
+  /**
+   * Gives up a damaged run, so that every later poll reports the damage too. If this end kept the
+   * run, producers would block with no error.
+   */
   private void handBack(long index) {
     // Release "run": pairs with the acquire in RingState.run, by whoever adopts it.
     memory.putLongRelease(layout.runOffset(index), Run.withOwner(state.run(index), Run.NOBODY));
@@ -124,8 +127,8 @@ public final class LeaseTaker {
   }
 
   /**
-   * Gets a backlog's cache lines side by side. Otherwise they would come one after another, since
-   * each job's CAS and read of the clock hold the next job's loads back.
+   * Prefetches the cache lines of waiting messages in parallel. Otherwise they would come one after
+   * another, since each job's CAS and read of the clock hold the next job's loads back.
    */
   private void readAhead(long first) {
     long index = first;

@@ -29,7 +29,10 @@ public final class LeaseLayout {
   private static final int SINCE_OFFSET = 24;
   private static final int MAX_SPARES = 256;
 
-  /** What the payloads of the default seats, and those of the spares, may each take. */
+  /**
+   * The most memory for the payloads of the default seats' leases. The spare leases may take as
+   * much again.
+   */
   private static final int AFFORDABLE_BYTES = 128 << 20;
 
   /** The leases from this one on are all that a consumer with deferred messages may claim. */

@@ -1,8 +1,8 @@
 package io.ringpipe.internal.ring.storage;
 
 /**
- * The public {@code Ring.Mode}, for the packages below the ring's API. A constant's ordinal is its
- * code in the file, so new ones go at the end.
+ * The public {@code Ring.Mode}, for the packages below the ring's API. A constant's place here is
+ * its code in the file, so new ones go at the end.
  */
 public enum RingMode {
   PER_SLOT,

@@ -14,7 +14,10 @@ final class RunSizer {
   private static final int UNTIMED_RUNS = 7;
   private static final int SHORTEST_RUN_ALWAYS_TIMED = 64;
 
-  /** From this limit on, messages count as quick, and two reads of the clock as dear. */
+  /**
+   * From this limit on, messages count as quick, so that two reads of the clock would add
+   * noticeably to a run's cost.
+   */
   private static final int QUICK_LIMIT = 16;
 
   private final NanoClock clock;
@@ -32,7 +35,7 @@ final class RunSizer {
   }
 
   /**
-   * Notes a new run. Most short runs of quick messages are spared the clock, and all are while the
+   * Notes a new run. Most short runs of quick messages are not timed. None of them is while the
    * consumer keeps finding the ring empty.
    */
   void begin(int length, boolean afterWaiting) {

@@ -81,7 +81,7 @@ public final class RunTaker {
     return (inOrder ? isCommitted(head) : headStamp() >= Slot.committed(head)) || mayHaveOrphans;
   }
 
-  /** Tells whether consumers may take an index, or may have long since. */
+  /** Tells whether an index is committed or skipped. Its slot may have been reused since. */
   private boolean isCommitted(long index) {
     return inOrder ? index < recovery.commitIndex() : Slot.indexOf(state.stamp(index)) >= index;
   }
@@ -100,7 +100,8 @@ public final class RunTaker {
 
   /** Notes that the last run is over. */
   public void endRun(FailureDetector detector) {
-    // A busy consumer is never stuck, yet a dead one's messages must not wait for the backlog.
+    // Check for deaths even while busy, or a dead consumer's messages would wait until the ring is
+    // empty.
     if (sizer.end() && detector.timer().isDueAt(segment.clock().nanoTime())) {
       repair();
     }
@@ -144,7 +145,7 @@ public final class RunTaker {
 
   /**
    * Takes a new run with no skipped slot. Unless it is for a lease, the same CAS starts its first
-   * message. Returns the run's length, or 0 if there is none or anything is unusual.
+   * message. Returns the run's length, or 0 if there is none or the slow path is needed.
    */
   public int takeNew(int wanted) {
     long start = head;
@@ -188,7 +189,8 @@ public final class RunTaker {
 
   /** Tells whether this poll's last run took all that was there, so that the poll can end. */
   public boolean hasCaughtUp() {
-    // In a stream a few more have always come by now. Chasing them would prevent the hold-off.
+    // While streaming, a few more messages have always arrived by now. Taking them would keep
+    // ReadPacer from ever pausing.
     return caughtUp && !mayHaveOrphans;
   }
 

@@ -1,5 +1,6 @@
 package io.ringpipe.internal.ring.storage;
 
+import io.ringpipe.RingpipeException;
 import io.ringpipe.internal.seat.Segment;
 
 /** Checks what a slot says of its message. Consumers come here for all but a short payload. */
@@ -23,18 +24,22 @@ public final class SlotReader {
     boolean inAnnex = Slot.isInAnnex(details);
     int longest = inAnnex ? maxMessageSize : longestInline;
     if (Slot.length(details) > longest) {
-      throw segment.damaged(
-          "message "
-              + index
-              + " has length "
-              + Slot.length(details)
-              + ", where at most "
-              + longest
-              + " was expected");
+      throw tooLong(segment, "message " + index, details, longest);
     }
     return inAnnex && maxMessageSize > Slot.INLINE_LENGTH
         ? layout.annexOffset(index)
         : layout.slotOffset(index) + Slot.PAYLOAD_OFFSET;
+  }
+
+  /** Returns the error for details, in a slot or a lease, whose length is over the limit. */
+  public static RingpipeException tooLong(Segment segment, String what, long details, int longest) {
+    return segment.damaged(
+        what
+            + " has length "
+            + Slot.length(details)
+            + ", where at most "
+            + longest
+            + " was expected");
   }
 
   /** Throws unless a stamp that does not commit its message skips it. */

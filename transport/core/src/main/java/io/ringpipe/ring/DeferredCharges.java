@@ -5,15 +5,15 @@ import io.ringpipe.internal.ring.storage.Slot;
 import org.agrona.collections.IntArrayList;
 
 /**
- * Deferred messages that a death between two polls is charged to. A worker that dies there may have
- * died of any job in its batch, while one that dies in a handler died of that job alone. Nobody can
- * store after dying, so the charge is made when a poll ends, and taken back before the next
- * handler.
+ * Counts a death between two polls as a failed attempt at each deferred message. Any job in the
+ * batch may have caused such a death, whereas a death in a handler counts against that handler's
+ * job alone. A dead process cannot record anything, so this charges the attempt in advance when a
+ * poll ends, and refunds it before the next handler starts.
  *
  * <p>A message is named by the offset of its details, which hold the count. These are plain stores:
  * an adopter reads them only after this end's death, or after a release by it.
  */
-final class Suspects {
+final class DeferredCharges {
   /** Stands for no message. */
   static final int NONE = -1;
 
@@ -25,7 +25,7 @@ final class Suspects {
   private boolean charged;
   private int spared = NONE;
 
-  Suspects(Memory memory) {
+  DeferredCharges(Memory memory) {
     this.memory = memory;
   }
 
@@ -50,7 +50,7 @@ final class Suspects {
     }
   }
 
-  void acquit() {
+  void refund() {
     if (charged) {
       charged = false;
       addToAll(-1);
