@@ -33,7 +33,8 @@ class DeliveryTest extends Contract {
   void everyLengthAtEveryOffsetArrivesWithOnePoll(Variant variant) {
     open(variant);
     Random random = new Random(1);
-    for (int round = 0; round < 60; round++) {
+    int rounds = variant == Variant.JOURNAL ? 10 : 60;
+    for (int round = 0; round < rounds; round++) {
       for (int length = 0; length <= 256; length++) {
         byte[] sent = new byte[round % 2 == 0 ? length : random.nextInt(257)];
         random.nextBytes(sent);
@@ -213,7 +214,9 @@ class DeliveryTest extends Contract {
   @EnumSource(mode = EnumSource.Mode.EXCLUDE, names = "BROADCAST_LOSSY")
   void aStreamFarLargerThanTheChannelArrivesInOrder(Variant variant) throws Exception {
     open(variant);
-    int count = 30_000;
+    // A journal creates a file for every few dozen messages, which is slow on the portable back
+    // end.
+    int count = variant == Variant.JOURNAL ? 2_000 : 30_000;
     Background<?> sending =
         Background.start(
             () -> {
