@@ -167,10 +167,10 @@ final class ReadingEnd implements JournalReader, ReceivingEnd {
     pollLoop.beginPoll();
     try {
       Lifecycle lifecycle = pollLoop.lifecycle();
-      int count = deliverUsual(handler, limit);
+      int count = deliverFast(handler, limit);
       while (count < limit && !lifecycle.isClosed() && isReady() && deliverNext(handler, 1)) {
         count++;
-        count += deliverUsual(handler, limit - count);
+        count += deliverFast(handler, limit - count);
       }
       pacer.received(count, limit);
       return count;
@@ -180,7 +180,7 @@ final class ReadingEnd implements JournalReader, ReceivingEnd {
   }
 
   /** Delivers whole messages that come for the first time, with no gap before them. */
-  private int deliverUsual(MessageHandler handler, int limit) {
+  private int deliverFast(MessageHandler handler, int limit) {
     Cursor at = cursor;
     long next = at.sequence;
     if (next != expected || next <= handed) {
