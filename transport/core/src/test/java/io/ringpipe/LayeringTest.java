@@ -43,7 +43,8 @@ class LayeringTest {
           Set.of("internal.journal.replica"),
           Set.of("service", "journal"),
           Set.of("internal.registry"),
-          Set.of("inspect", "select", "bridge"));
+          Set.of("inspect", "select", "bridge"),
+          Set.of("internal.metrics"));
 
   private static int rowOf(String name) {
     return IntStream.range(0, ROWS_FROM_THE_BOTTOM.size())
