@@ -50,6 +50,11 @@ public record JournalChannel(Journal journal) implements Channel<JournalChannel>
   }
 
   @Override
+  public JournalChannel readOnlyGroup(String group) {
+    return new JournalChannel(journal.readOnlyGroup(group));
+  }
+
+  @Override
   public JournalChannel label(String label) {
     return new JournalChannel(journal.label(label));
   }
