@@ -1,5 +1,6 @@
 package io.ringpipe.bench;
 
+import io.ringpipe.bench.pipeline.ProcessorCommand;
 import io.ringpipe.bench.classic.ClassicCommand;
 import io.ringpipe.bench.compare.CompareCommand;
 import io.ringpipe.bench.locks.LocksCommand;
@@ -19,6 +20,7 @@ import picocli.CommandLine.Command;
       RunCommand.class,
       ClassicCommand.class,
       LocksCommand.class,
+      ProcessorCommand.class,
       CompareCommand.class,
       SoakCommand.class,
     })
