@@ -11,6 +11,12 @@ import io.ringpipe.Claim;
 import io.ringpipe.Receiver;
 import io.ringpipe.SeatUnavailableException;
 import io.ringpipe.Sender;
+import io.ringpipe.cli.format.JsonFormat;
+import io.ringpipe.cli.format.Progress;
+import io.ringpipe.cli.format.PrometheusFormat;
+import io.ringpipe.cli.format.Report;
+import io.ringpipe.cli.format.TextFormat;
+import io.ringpipe.cli.option.StartingPoint;
 import io.ringpipe.inspect.EndStatus;
 import io.ringpipe.inspect.Status;
 import io.ringpipe.internal.file.FolderObject;
@@ -219,7 +225,7 @@ class JournalCommandsTest extends CommandFixture {
     assertExit(1, start("rm --force j"), "in use");
     open.close();
     Files.delete(data);
-    assertExit(1, start("rm j"), "--force");
+    assertExit(1, start("rm j"), "ringpipe repair");
     run("rm --force j");
     assertEquals(List.of(), files());
   }

@@ -25,7 +25,8 @@ import org.junit.jupiter.api.io.TempDir;
 class LauncherIT extends CommandFixture {
   private static final String VERSION = System.getProperty("ringpipe.version");
   private static final Path TARGET = Path.of("target").toAbsolutePath();
-  private static final String FROM_ARCHIVE = "io.ringpipe.cli.LsCommand source: shared objects";
+  private static final String FROM_ARCHIVE =
+      "io.ringpipe.cli.command.LsCommand source: shared objects";
 
   @TempDir Path home;
   private Path installed;
@@ -112,6 +113,15 @@ class LauncherIT extends CommandFixture {
         () -> String.join(" ", cache.toFile().list()).matches("\\d+\\.jsa"));
     assertTrue(classesLoadedByLs().contains(FROM_ARCHIVE));
 
+    // JDK 17 does not know the option, and JDK 25 refuses an archive beside it.
+    String noAot = "-XX:+IgnoreUnrecognizedVMOptions -XX:AOTMode=off";
+    for (String variable :
+        List.of("RINGPIPE_JAVA_OPTS", "JAVA_TOOL_OPTIONS", "JDK_JAVA_OPTIONS", "_JAVA_OPTIONS")) {
+      ProcessBuilder ls = with("RINGPIPE_NO_CACHE", "", process(launcher, "ls"));
+      Child child = sandbox.start(with(variable, noAot, ls));
+      assertEquals(0, child.exitCode(), child.stderr());
+    }
+
     for (Path folder : List.of(cache, cache.getParent())) {
       Files.setPosixFilePermissions(folder, PosixFilePermissions.fromString("rwxrwxrwx"));
       assertFalse(classesLoadedByLs().contains(FROM_ARCHIVE), folder + " is open to all");
@@ -122,7 +132,7 @@ class LauncherIT extends CommandFixture {
   private String classesLoadedByLs() throws Exception {
     ProcessBuilder ls = with("RINGPIPE_NO_CACHE", "", process(launcher, "ls"));
     String log = output(with("RINGPIPE_JAVA_OPTS", "-Xmx64m -Xlog:class+load", ls));
-    assertTrue(log.contains("io.ringpipe.cli.LsCommand source: "));
+    assertTrue(log.contains("io.ringpipe.cli.command.LsCommand source: "));
     return log;
   }
 
@@ -130,6 +140,8 @@ class LauncherIT extends CommandFixture {
   void bashCompletesCommandsAndOptions() throws Exception {
     assertEquals("stat", complete("sta"));
     assertEquals("--follow", complete("recv --fol"));
+    assertEquals("line len32", complete("send --framing l"));
+    assertEquals("spin-then-sleep", complete("ping --wait spin-"));
   }
 
   private String complete(String typed) throws Exception {

@@ -20,14 +20,16 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.concurrent.Callable;
 import org.junit.jupiter.api.Test;
 
 /** The commands rm and clean. */
 class RemovingTest extends CommandFixture {
   /** Runs clean without a pause, until it fails. */
   static final class Cleaner {
-    public static void main(String[] args) throws IOException {
-      while (new CleanCommand().call() == 0) {
+    public static void main(String[] args) throws Exception {
+      Callable<Integer> clean = Main.fullParser().getSubcommands().get("clean").getCommand();
+      while (clean.call() == 0) {
         Thread.onSpinWait();
       }
     }
@@ -64,7 +66,7 @@ class RemovingTest extends CommandFixture {
     assertEquals(List.of("foreign", "used"), files());
 
     user.kill();
-    assertExit(2, start("rm used ../channels/foreign"), "cannot be a name");
+    assertExit(2, start("rm used .foreign"), "cannot be a name");
     assertExit(0, start("rm --force used absent"));
     assertEquals(List.of("foreign"), files());
   }

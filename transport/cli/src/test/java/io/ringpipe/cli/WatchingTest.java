@@ -8,6 +8,7 @@ import com.google.gson.JsonElement;
 import com.google.gson.JsonObject;
 import io.ringpipe.broadcast.Broadcast;
 import io.ringpipe.broadcast.Publisher;
+import io.ringpipe.cli.format.FormatsTest;
 import io.ringpipe.inspect.Status;
 import io.ringpipe.pipe.Pipe;
 import io.ringpipe.pipe.PipeWriter;

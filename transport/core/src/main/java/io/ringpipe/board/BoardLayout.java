@@ -7,11 +7,13 @@ import io.ringpipe.internal.file.Settings;
 import io.ringpipe.internal.file.Shape;
 import io.ringpipe.internal.kind.KindLayout;
 import io.ringpipe.internal.kind.Measurement;
+import io.ringpipe.internal.kind.PeekedMessage;
 import io.ringpipe.internal.memory.Memory;
 import io.ringpipe.internal.seat.Segment;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.Consumer;
 import org.agrona.BitUtil;
 import org.jspecify.annotations.Nullable;
 
@@ -152,6 +154,11 @@ final class BoardLayout implements KindLayout {
   @Override
   public Shape shape() {
     return shape;
+  }
+
+  @Override
+  public void peek(Segment view, Consumer<PeekedMessage> sink) {
+    BoardPeek.peek(view, this, sink);
   }
 
   @Override

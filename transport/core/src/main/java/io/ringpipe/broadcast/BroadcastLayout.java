@@ -8,6 +8,7 @@ import io.ringpipe.internal.frame.Chunks;
 import io.ringpipe.internal.frame.FrameWalk;
 import io.ringpipe.internal.kind.KindLayout;
 import io.ringpipe.internal.kind.Measurement;
+import io.ringpipe.internal.kind.PeekedMessage;
 import io.ringpipe.internal.memory.Memory;
 import io.ringpipe.internal.seat.Role;
 import io.ringpipe.internal.seat.Seats;
@@ -17,6 +18,7 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -130,6 +132,11 @@ final class BroadcastLayout implements KindLayout {
   }
 
   @Override
+  public void peek(Segment view, Consumer<PeekedMessage> sink) {
+    BroadcastPeek.peek(view, this, sink);
+  }
+
+  @Override
   public int fileLength() {
     return chunks.offset(chunks.count());
   }
@@ -164,7 +171,8 @@ final class BroadcastLayout implements KindLayout {
     FrameWalk walk = new FrameWalk(memory, chunks);
     FrameWalk.Stop stop = walk.walk(current, offsetOf(current));
     if (!wasIntact(memory, current)) {
-      // The publisher lapped the walk. The start of its newest chunk is a later total still.
+      // The publisher overwrote the chunk during the walk. Use the count at the start of its newest
+      // chunk, which is more recent anyway.
       return memory.getLongAcquire(offsetOf(current(memory)));
     }
     if (stop == FrameWalk.Stop.NONSENSE) {

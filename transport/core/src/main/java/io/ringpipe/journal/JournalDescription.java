@@ -30,6 +30,7 @@ import io.ringpipe.internal.journal.storage.Verifier;
 import io.ringpipe.internal.journal.storage.WallClock;
 import io.ringpipe.internal.kind.AbstractChannel;
 import io.ringpipe.internal.kind.Measurement;
+import io.ringpipe.internal.kind.Viewable;
 import io.ringpipe.internal.seat.Role;
 import io.ringpipe.internal.seat.Segment;
 import io.ringpipe.internal.wait.Doorbell;
@@ -41,7 +42,8 @@ import java.util.List;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-final class JournalDescription extends AbstractChannel<Journal> implements Journal, Replicable {
+final class JournalDescription extends AbstractChannel<Journal>
+    implements Journal, Replicable, Viewable {
   private record Snapshot(String name, long nextSequence, long lag, boolean lossy, boolean isOpen)
       implements NamedReader {
     Snapshot(Measurement.Reader it) {
@@ -286,7 +288,8 @@ final class JournalDescription extends AbstractChannel<Journal> implements Journ
     }
   }
 
-  private JournalReader readOnlyReader() {
+  @Override
+  public JournalReader readOnlyReader() {
     Control control = requireView();
     try {
       return ReadingEnd.unnamed(control, reading);

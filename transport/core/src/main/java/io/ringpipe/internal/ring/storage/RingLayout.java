@@ -7,8 +7,10 @@ import io.ringpipe.internal.file.Settings;
 import io.ringpipe.internal.file.Shape;
 import io.ringpipe.internal.kind.KindLayout;
 import io.ringpipe.internal.kind.Measurement;
+import io.ringpipe.internal.kind.PeekedMessage;
 import io.ringpipe.internal.seat.Segment;
 import java.util.List;
+import java.util.function.Consumer;
 import org.agrona.BitUtil;
 import org.jspecify.annotations.Nullable;
 
@@ -147,6 +149,16 @@ public final class RingLayout implements KindLayout {
   @Override
   public Measurement measure(Segment segment) {
     return new RingStatus(segment, this).measure();
+  }
+
+  @Override
+  public void peek(Segment view, Consumer<PeekedMessage> sink) {
+    new RingPeek(view, this, sink).peek();
+  }
+
+  /** Returns the length of the longest message that an annex may hold, or 0 if there is none. */
+  int longestInAnnex() {
+    return Math.min(annexLength, shape.maxMessageSize());
   }
 
   @Override
