@@ -1,0 +1,106 @@
+"""The exceptions, and which of the C library's results raises which."""
+
+
+class RingpipeError(Exception):
+    """The base of Ringpipe's exceptions. The message gives the path, the cause and the remedy."""
+
+
+class EndClosedError(RingpipeError):
+    """The end is closed."""
+
+
+class ForkedError(RingpipeError):
+    """The end was opened before a fork, and this is the child."""
+
+
+class MessageTooLargeError(RingpipeError, ValueError):
+    """The message is longer than the channel's maximum."""
+
+
+class NotAChannelError(RingpipeError):
+    """The file is not Ringpipe's, or there is no such journal."""
+
+
+class WrongKindError(RingpipeError):
+    """The file is of another kind."""
+
+
+class UnsupportedError(RingpipeError):
+    """This needs a later release, or a feature that only Java has."""
+
+
+class DamagedChannelError(RingpipeError):
+    """The file is truncated, or holds a value that no end would have stored."""
+
+
+class SettingMismatchError(RingpipeError):
+    """A stated setting differs from what the file was created with."""
+
+
+class SeatUnavailableError(RingpipeError):
+    """Live ends hold every seat that this one could take, or a file to be removed is in use."""
+
+
+class AccessRefusedError(RingpipeError, PermissionError):
+    """The file or its folder is closed to this user, or open to too many."""
+
+
+class NoSpaceError(RingpipeError, OSError):
+    """The file system or the process is out of memory."""
+
+
+class ChannelIoError(RingpipeError, OSError):
+    """A system call failed."""
+
+
+class ChannelRemovedError(RingpipeError):
+    """The file was removed or replaced while this end had it open."""
+
+
+class PeerLostError(RingpipeError):
+    """With fail_on_peer_loss: the last end on the other side died."""
+
+
+class SequenceUnavailableError(RingpipeError):
+    """The broadcast or journal does not hold the message to start at."""
+
+
+class BoardFullError(RingpipeError):
+    """The key is new, and the board holds all the keys that it can."""
+
+
+class CallFailedError(RingpipeError):
+    """The server failed the call. The message is its reason."""
+
+
+class ServerLostError(RingpipeError):
+    """The server died or closed after it started on the call, which may have run."""
+
+
+_BY_RESULT: dict[str, type[Exception]] = {
+    "RINGPIPE_TIMEOUT": TimeoutError,
+    "RINGPIPE_INVALID_ARGUMENT": ValueError,
+    "RINGPIPE_MISUSE": RuntimeError,
+    "RINGPIPE_TOO_LARGE": MessageTooLargeError,
+    "RINGPIPE_NOT_A_CHANNEL": NotAChannelError,
+    "RINGPIPE_WRONG_KIND": WrongKindError,
+    "RINGPIPE_UNSUPPORTED": UnsupportedError,
+    "RINGPIPE_DAMAGED": DamagedChannelError,
+    "RINGPIPE_SETTING_MISMATCH": SettingMismatchError,
+    "RINGPIPE_SEAT_UNAVAILABLE": SeatUnavailableError,
+    "RINGPIPE_ACCESS_REFUSED": AccessRefusedError,
+    "RINGPIPE_NO_SPACE": NoSpaceError,
+    "RINGPIPE_IO_ERROR": ChannelIoError,
+    "RINGPIPE_REMOVED": ChannelRemovedError,
+    "RINGPIPE_FORKED": ForkedError,
+    "RINGPIPE_PEER_LOST": PeerLostError,
+    "RINGPIPE_SEQUENCE_UNAVAILABLE": SequenceUnavailableError,
+    "RINGPIPE_BOARD_FULL": BoardFullError,
+    "RINGPIPE_CALL_FAILED": CallFailedError,
+    "RINGPIPE_SERVER_LOST": ServerLostError,
+}
+
+
+def error_for(result: str, message: str) -> Exception:
+    """Make the exception for a result of the C library. The extension calls this."""
+    return _BY_RESULT.get(result, RingpipeError)(message)
