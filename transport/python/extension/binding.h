@@ -8,7 +8,6 @@
 #define PY_SSIZE_T_CLEAN
 #define Py_LIMITED_API 0x030B0000
 #include <Python.h>
-
 #include <limits.h>
 #include <ringpipe.h>
 #include <stdbool.h>

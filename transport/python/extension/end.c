@@ -1,7 +1,7 @@
 // The life of an end: opening, waiting without the GIL, and closing.
-#include "binding.h"
-
 #include <time.h>
+
+#include "binding.h"
 
 // A wait takes the GIL this often, to run the handlers of signals such as Ctrl-C.
 #define SIGNAL_CHECK_NS (50 * RINGPIPE_MILLISECOND)

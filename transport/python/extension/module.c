@@ -1,8 +1,8 @@
 // The module ringpipe._native: its set-up, its errors, and the conversion of arguments.
-#include "binding.h"
-
 #include <math.h>
 #include <pthread.h>
+
+#include "binding.h"
 
 PyTypeObject *end_type;
 PyTypeObject *region_type;
@@ -135,7 +135,8 @@ static PyTypeObject *add_type(PyObject *module, PyType_Spec *spec, PyTypeObject 
 }
 
 static bool add_constants(PyObject *module) {
-#define CONSTANT(name) {#name, RINGPIPE_##name}
+#define CONSTANT(name) \
+  { #name, RINGPIPE_##name }
   static const struct {
     const char *name;
     long value;

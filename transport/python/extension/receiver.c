@@ -1,7 +1,7 @@
 // Receiving: copies, views and runs, and the description of the last message.
-#include "binding.h"
-
 #include <structmember.h>
+
+#include "binding.h"
 
 static bool has_no_view(struct end *end) {
   if (end->viewing) {
@@ -16,7 +16,8 @@ static int attempt_peek(struct end *end, void *message, int64_t timeout_ns) {
 
 static inline int peek(struct end *end, int64_t timeout_ns) {
   ringpipe_message message;
-  int result = has_no_view(end) ? end_try_then_wait(end, attempt_peek, &message, timeout_ns) : RAISED;
+  int result =
+      has_no_view(end) ? end_try_then_wait(end, attempt_peek, &message, timeout_ns) : RAISED;
   if (result == RINGPIPE_OK) {
     end->message = message;
   }
