@@ -13,6 +13,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <string.h>
+#include <structmember.h>
 
 // Who is inside the library without the GIL.
 enum waiter {

@@ -1,6 +1,4 @@
 // Receiving: copies, views and runs, and the description of the last message.
-#include <structmember.h>
-
 #include "binding.h"
 
 static bool has_no_view(struct end *end) {
