@@ -16,6 +16,7 @@
   <modules>
     <module>transport/core</module>
     <module>transport/cli</module>
+    <module>transport/c</module>
     <module>examples</module>
     <module>bench</module>
   </modules>

@@ -1,0 +1,2 @@
+ringpipe_add_cxx_program(party)
+ringpipe_add_cxx_program(dump)
