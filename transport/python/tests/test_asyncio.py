@@ -4,6 +4,7 @@ import asyncio
 import random
 import threading
 
+import numpy as np
 import pytest
 
 import ringpipe
@@ -28,6 +29,13 @@ def test_two_tasks_of_one_loop_stream_through_a_small_pipe() -> None:
 
     assert asyncio.run(main()) == messages
     wait_until(lambda: not any("ringpipe" in thread.name for thread in threading.enumerate()))
+
+
+def test_an_array_of_times_is_sent_as_send_would() -> None:
+    times = np.array(["2026-01-02"], "M8[ns]")
+    with PIPE.writer() as out, PIPE.reader() as source:
+        asyncio.run(out.send_async(times))
+        assert source.receive(0) == times.tobytes()
 
 
 def test_time_outs() -> None:

@@ -32,7 +32,11 @@ def test_a_bad_setting_creates_nothing(make: Callable[[], object], text: str, fo
     assert list(folder.iterdir()) == []
 
 
-def test_a_size_must_be_an_integer() -> None:
+def test_a_setting_of_the_wrong_type_is_named() -> None:
+    with pytest.raises(TypeError, match="a name must be"):
+        ringpipe.Pipe(b"p")
+    with pytest.raises(TypeError, match="group must be a string"):
+        ringpipe.Pipe("p", group=1000)
     with pytest.raises(TypeError, match="capacity must be an integer"):
         ringpipe.Pipe("p", capacity=1e6)
 
@@ -69,6 +73,8 @@ def test_what_only_java_can_do_is_refused(folder: Path) -> None:
     Path(shutil.copy(GOLDEN / "v1-leases/ring-leased", folder)).chmod(0o600)
     with pytest.raises(ringpipe.UnsupportedError, match="lease"):
         ringpipe.Ring("ring-leased").consumer()
+    with pytest.raises(ringpipe.UnsupportedError, match="lease"):
+        ringpipe.Ring("r", mode="leased")
     with pytest.raises(ringpipe.UnsupportedError, match="ringpipe record"):
         ringpipe.Journal("j").appender()
     with pytest.raises(ringpipe.UnsupportedError, match="named readers"):

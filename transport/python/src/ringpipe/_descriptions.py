@@ -15,6 +15,7 @@ from ringpipe._options import (
     number,
     starting_at,
     starting_from_time,
+    text,
 )
 from ringpipe._receivers import PipeReader, Receiver
 from ringpipe._senders import PipeWriter, Publisher, Sender
@@ -48,7 +49,8 @@ class _Description:
         self._options()
 
     def _options(self) -> Options:
-        return Options(label=self.label, waiting=choice("waiting", self.waiting, _WAITING))
+        waiting = choice("waiting", self.waiting, _WAITING)
+        return Options(label=text("label", self.label), waiting=waiting)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,14 +72,16 @@ class _File(_Description):
 
     def _options(self) -> Options:
         longest = number("max_message_size", self.max_message_size)
-        return super()._options()._replace(max_message_size=longest, group=self.group)
+        return (
+            super()._options()._replace(max_message_size=longest, group=text("group", self.group))
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
 class _Channel(_File):
     capacity: int | None = None
     fail_on_peer_loss: bool = False
-    """Makes a wait raise PeerLostError when the last peer has died."""
+    """Makes a wait raise PeerLostError when the last peer has died or closed."""
 
     def _options(self) -> Options:
         flags = _native.FAIL_ON_PEER_LOSS if self.fail_on_peer_loss else 0
@@ -126,6 +130,8 @@ class Ring(_Channel):
         return _native.RING
 
     def _options(self) -> Options:
+        if str(self.mode) == "leased":
+            raise UnsupportedError(f"{os.fspath(self.name)}: only Java has leased rings")
         mode = 0 if self.mode is None else choice("mode", self.mode, _RING_MODES)
         return super()._options()._replace(seats=number("seats", self.seats), mode=mode)
 

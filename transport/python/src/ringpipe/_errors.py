@@ -58,7 +58,7 @@ class ChannelRemovedError(RingpipeError):
 
 
 class PeerLostError(RingpipeError):
-    """With fail_on_peer_loss: the last end on the other side died."""
+    """With fail_on_peer_loss: nobody is left on the other side, or a stream broke."""
 
 
 class SequenceUnavailableError(RingpipeError):

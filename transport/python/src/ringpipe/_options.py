@@ -34,6 +34,8 @@ class Options(NamedTuple):
 
 def encode_name(name: Name) -> bytes:
     """Encode a name. A path object is a path even if it has no slash."""
+    if not isinstance(name, str | os.PathLike):
+        raise TypeError(f"a name must be a string or a path, not {name!r}")
     return os.fsencode(name if isinstance(name, str) else os.path.join(os.curdir, name))
 
 
@@ -48,6 +50,13 @@ def number(setting: str, value: int | None, least: int = 1, most: int = _INT32_M
     if not least <= whole <= most:
         raise ValueError(f"{setting} must be from {least} to {most}, not {value}")
     return whole
+
+
+def text(setting: str, value: str | None) -> str | None:
+    """Check a setting that is a string."""
+    if value is not None and not isinstance(value, str):
+        raise TypeError(f"{setting} must be a string, not {value!r}")
+    return value
 
 
 def choice(setting: str, value: str, choices: Mapping[str, int]) -> int:

@@ -1,7 +1,7 @@
 """The sending ends of pipes, rings and broadcasts."""
 
 from contextlib import suppress
-from typing import Self
+from typing import Any, Self
 
 from ringpipe import _native
 from ringpipe._end import End, release
@@ -76,7 +76,9 @@ class Sender(End, _native.Sender):
 
     async def send_async(self, message: Bytes, timeout: float | None = None) -> None:
         """Send as `send` does, without blocking the event loop. If cancelled, it sent nothing."""
-        length = memoryview(message).nbytes  # type: ignore[arg-type]
+        # numpy makes no memoryview of an array of times, though it can be sent.
+        sized: Any = message
+        length = sized.nbytes if hasattr(sized, "nbytes") else memoryview(sized).nbytes
         await self._watcher.retry(self, lambda: self.send(message, 0), timeout, room=length)
 
 
