@@ -72,7 +72,7 @@ typedef enum ringpipe_result {
   RINGPIPE_REMOVED = -17,
   /** The end was opened before a fork, and this is the child. */
   RINGPIPE_FORKED = -18,
-  /** With RINGPIPE_FAIL_ON_PEER_LOSS: the last end on the other side died. */
+  /** With RINGPIPE_FAIL_ON_PEER_LOSS: nobody is left on the other side, or a stream broke. */
   RINGPIPE_PEER_LOST = -19,
   /** The broadcast or journal does not hold the sequence number to start at. */
   RINGPIPE_SEQUENCE_UNAVAILABLE = -20,
@@ -154,7 +154,7 @@ enum {
   RINGPIPE_LOSSY = 1,
   /** A new pipe is backed with memory at once, and not as it fills. */
   RINGPIPE_PREALLOCATE = 2,
-  /** A wait on a pipe, ring or broadcast fails, once, when the last peer has died. */
+  /** A wait on a pipe, ring or broadcast fails when its last peer has died or closed. */
   RINGPIPE_FAIL_ON_PEER_LOSS = 4,
   /** A journal's reader returns RINGPIPE_END_OF_STREAM where it would wait for a new message. */
   RINGPIPE_NO_FOLLOW = 8
@@ -196,7 +196,8 @@ typedef struct ringpipe_options {
   const char *label;
 } ringpipe_options;
 
-#define RINGPIPE_OPTIONS_INIT {sizeof(ringpipe_options), 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, NULL, NULL}
+#define RINGPIPE_OPTIONS_INIT \
+  { sizeof(ringpipe_options), 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, NULL, NULL }
 
 /*
  * Each of these opens an end and stores it in *end, or stores NULL and fails. A name with a slash
@@ -392,7 +393,7 @@ RINGPIPE_API int ringpipe_stream_state(ringpipe_end *end);
 /** Stores how many marks of broken streams a pipe's reader has passed. */
 RINGPIPE_API int ringpipe_broken_streams(ringpipe_end *end, uint64_t *count);
 
-/* ---- Waiting without taking, and memory that outlives an end: for event loops and bindings ---- */
+/* ---- For event loops and bindings ---- */
 
 /**
  * Waits until a receiver's peek, a server's ringpipe_next_request or a client's ringpipe_next_reply
