@@ -1,0 +1,107 @@
+#include "harness.h"
+
+#include <pthread.h>
+#include <sched.h>
+
+enum { DATA_DOORBELL = 384 };
+
+static uint32_t waiting;
+static ringpipe_end *interrupted_end;
+
+static ringpipe_end *open_pipe(opener *open, const char *name, uint32_t flags) {
+  return open_end(open, name, OPTIONS(.waiting = waiting, .flags = flags));
+}
+
+static void streams_and_echoes_between_processes(void) {
+  enum { ECHOES = 200, STREAMED = 300000 };
+  pid_t child = start_child();
+  ringpipe_end *writer = open_pipe(ringpipe_open_pipe_writer, child == 0 ? "back" : "there", 0);
+  ringpipe_end *reader = open_pipe(ringpipe_open_pipe_reader, child == 0 ? "there" : "back", 0);
+  for (uint64_t number = 1; number <= ECHOES; number++) {
+    if (child == 0) {
+      expect_numbers(reader, number, number);
+    }
+    send_numbers(writer, number, number);
+    if (child != 0) {
+      expect_numbers(reader, number, number);
+    }
+  }
+  if (child == 0) {
+    send_numbers(writer, 1, STREAMED);
+    _exit(0);
+  }
+  expect_numbers(reader, 1, STREAMED);
+  await_success(child);
+}
+
+static void *interrupt(void *end) {
+  ringpipe_interrupt(end);
+  return NULL;
+}
+
+static void on_alarm(int number) {
+  (void)number;
+  ringpipe_interrupt(interrupted_end);
+}
+
+static void is_interrupted_by_a_thread_or_a_signal_handler(void) {
+  interrupted_end = open_pipe(ringpipe_open_pipe_reader, "pipe", 0);
+  pthread_t thread;
+  CHECK(pthread_create(&thread, NULL, interrupt, interrupted_end) == 0);
+  EQUAL(RINGPIPE_INTERRUPTED, ringpipe_await(interrupted_end, RINGPIPE_FOREVER));
+  CHECK(pthread_join(thread, NULL) == 0);
+  CHECK(sigaction(SIGALRM, &(struct sigaction){.sa_handler = on_alarm}, NULL) == 0);
+  ualarm(20000, 0);
+  EQUAL(RINGPIPE_INTERRUPTED, ringpipe_await(interrupted_end, INT64_MAX));
+  int64_t start = now();
+  EQUAL(RINGPIPE_TIMEOUT, ringpipe_await(interrupted_end, 30 * RINGPIPE_MILLISECOND));
+  CHECK(now() - start >= 30 * RINGPIPE_MILLISECOND);
+}
+
+static void reports_a_lost_peer_after_its_messages(void) {
+  ringpipe_end *reader = open_pipe(ringpipe_open_pipe_reader, "pipe", RINGPIPE_FAIL_ON_PEER_LOSS);
+  expect_nothing(reader);
+  pid_t child = start_child();
+  if (child == 0) {
+    send_numbers(open_pipe(ringpipe_open_pipe_writer, "pipe", 0), 1, 3);
+    stop_here();
+  }
+  await_stop(child);
+  expect_numbers(reader, 1, 2);
+  kill_child(child);
+  expect_numbers(reader, 3, 3);
+  EQUAL(RINGPIPE_PEER_LOST, ringpipe_await(reader, PATIENCE));
+}
+
+static void rings_the_doorbell_that_a_sleeper_raised(void) {
+  ringpipe_end *writer = open_pipe(ringpipe_open_pipe_writer, "pipe", 0);
+  pid_t child = start_child();
+  if (child == 0) {
+    expect_numbers(open_pipe(ringpipe_open_pipe_reader, "pipe", 0), 1, 1);
+    _exit(0);
+  }
+  for (int64_t start = now(); read_word("pipe", DATA_DOORBELL) != 1; sched_yield()) {
+    CHECK(now() - start < PATIENCE);
+  }
+  send_numbers(writer, 1, 1);
+  await_success(child);
+  EQUAL(2, read_word("pipe", DATA_DOORBELL));
+}
+
+static void notices_that_its_file_is_gone(void) {
+  ringpipe_end *reader = open_pipe(ringpipe_open_pipe_reader, "pipe", 0);
+  CHECK(unlink("pipe") == 0);
+  EQUAL(RINGPIPE_REMOVED, ringpipe_await(reader, PATIENCE));
+}
+
+int main(void) {
+  for (waiting = RINGPIPE_SPIN_THEN_SLEEP; waiting <= RINGPIPE_SLEEP; waiting++) {
+    RUN(streams_and_echoes_between_processes);
+    RUN(is_interrupted_by_a_thread_or_a_signal_handler);
+    RUN(reports_a_lost_peer_after_its_messages);
+  }
+  waiting = RINGPIPE_SPIN_THEN_SLEEP;
+  RUN(rings_the_doorbell_that_a_sleeper_raised);
+  RUN(notices_that_its_file_is_gone);
+  return 0;
+}
