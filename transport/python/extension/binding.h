@@ -5,15 +5,19 @@
 #ifndef RINGPIPE_PYTHON_BINDING_H
 #define RINGPIPE_PYTHON_BINDING_H
 
+// Python.h must precede every system header, so the other files include only this one.
 #define PY_SSIZE_T_CLEAN
 #define Py_LIMITED_API 0x030B0000
 #include <Python.h>
 #include <limits.h>
+#include <math.h>
+#include <pthread.h>
 #include <ringpipe.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <string.h>
 #include <structmember.h>
+#include <time.h>
 
 // Who is inside the library without the GIL.
 enum waiter {

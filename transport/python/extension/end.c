@@ -1,5 +1,4 @@
 // The life of an end: opening, waiting without the GIL, and closing.
-#include <time.h>
 
 #include "binding.h"
 

@@ -1,6 +1,4 @@
 // The module ringpipe._native: its set-up, its errors, and the conversion of arguments.
-#include <math.h>
-#include <pthread.h>
 
 #include "binding.h"
 
