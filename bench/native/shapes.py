@@ -114,13 +114,14 @@ def python_round_trip(_size: int, _stack: ExitStack) -> Shape:
 
 def journal_replay(size: int, stack: ExitStack) -> Shape:
     """Both read one journal from the page cache over and over, and check every message."""
+    java, python = programs.java(), programs.python()
     folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="bench-", dir=programs.TARGET))
     journal = (f"{folder}/journal", str(JOURNAL_BYTES // (size + 24)))
     cpu, _ = two_cpus()
-    programs.run(*programs.java(), "fill", str(size), folder, str(cpu), *journal)
+    programs.run(*java, "fill", str(size), folder, str(cpu), *journal)
     plans = [
-        Plan("Python into numpy", (Side(programs.python(), "replay", cpu, journal),), 1),
-        Plan("Java", (Side(programs.java(), "replay", cpu, journal),), JVM_WARM_SECONDS),
+        Plan("Python into numpy", (Side(python, "replay", cpu, journal),), 1),
+        Plan("Java", (Side(java, "replay", cpu, journal),), JVM_WARM_SECONDS),
     ]
     return Shape("Journal replay", True, plans, [Target("Python into numpy", "Java", 0.5)])
 
