@@ -1,5 +1,4 @@
 // The life of an end: opening, waiting without the GIL, and closing.
-
 #include "binding.h"
 
 // A wait takes the GIL this often, to run the handlers of signals such as Ctrl-C.

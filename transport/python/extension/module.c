@@ -1,5 +1,4 @@
 // The module ringpipe._native: its set-up, its errors, and the conversion of arguments.
-
 #include "binding.h"
 
 PyTypeObject *end_type;
