@@ -200,6 +200,7 @@ inline const char *c_name(const std::string &name) {
   return name.c_str();
 }
 
+// NOLINTBEGIN(clang-analyzer-cplusplus.NewDelete): the analyser cannot follow the count.
 /**
  * What an end shares with its claim, so that a claim that outlives the end finds it closed. Both
  * belong to one thread, so the count is not atomic, as std::shared_ptr's would be.
@@ -218,8 +219,6 @@ class Handle {
     return *this;
   }
   ~Handle() {
-    // The analyser cannot follow the count.
-    // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDelete)
     if (shared_ != nullptr && --shared_->owners == 0) {
       delete shared_;
     }
@@ -249,6 +248,7 @@ class Handle {
 
   Shared *shared_ = nullptr;
 };
+// NOLINTEND(clang-analyzer-cplusplus.NewDelete)
 
 }  // namespace detail
 
