@@ -77,7 +77,20 @@ bool rp_read_checkpoint(const rp_journal *journal, const rp_data_file *file, uin
 /* Returns the position of a file's last whole checkpoint, or of its start. */
 uint64_t rp_last_indexed(const rp_journal *journal, const rp_data_file *file);
 
+/* Reads without a mapping, which would give the holes of a sparse file memory. Returns the count.
+ */
+size_t rp_read_words(const rp_journal *journal, uint64_t index, uint64_t offset, uint64_t *words,
+                     size_t most);
+
+/* Returns a position before which the journal was written, so that no hole passes for its end. */
+uint64_t rp_survey_end(const rp_journal *journal);
+
 /* The cursor. */
+
+bool rp_is_at_whole_message(const rp_journal *journal);
+
+/* Moves on over all records, checking only their room. */
+void rp_skim(rp_journal *journal);
 
 /* Takes over the caller's file. */
 void rp_move_cursor(rp_journal *journal, rp_data_file *file, const rp_checkpoint *checkpoint);

@@ -48,6 +48,18 @@ static inline bool is_whole_message(const rp_journal *journal, uint64_t offset, 
   return has_whole_payload(journal, offset, header, *details & UINT32_MAX);
 }
 
+bool rp_is_at_whole_message(const rp_journal *journal) {
+  uint64_t details = 0;
+  return is_whole_message(journal, journal->offset, header_at(journal, journal->offset), &details);
+}
+
+void rp_skim(rp_journal *journal) {
+  for (uint64_t header = header_at(journal, journal->offset);
+       fits(journal, journal->offset, header); header = header_at(journal, journal->offset)) {
+    journal->offset += room_of(header);
+  }
+}
+
 static uint64_t note_type(const rp_journal *journal, uint64_t header) {
   if (!fits(journal, journal->offset, header)) {
     return NO_NOTE;

@@ -28,8 +28,30 @@ static rp_data_file lay_out(const rp_header *header, uint64_t index) {
       .first_record = rp_align(CHECKPOINTS + checkpoints * CHECKPOINT_LENGTH, RP_LINE)};
 }
 
+static int path_of(const rp_journal *journal, uint64_t index, char *path) {
+  char name[32];
+  (void)snprintf(name, sizeof name, "%010" PRIu64 ".data", index);
+  return rp_join_path(path, journal->control->path, name);
+}
+
+static int open_to_read(const char *path) {
+  return open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY | O_NONBLOCK);
+}
+
+size_t rp_read_words(const rp_journal *journal, uint64_t index, uint64_t offset, uint64_t *words,
+                     size_t most) {
+  char path[PATH_MAX];
+  int descriptor = path_of(journal, index, path) == RINGPIPE_OK ? open_to_read(path) : -1;
+  if (descriptor < 0) {
+    return 0;
+  }
+  ssize_t bytes = pread(descriptor, words, most * sizeof *words, (off_t)offset);
+  close(descriptor);
+  return bytes < 0 ? 0 : (size_t)bytes / sizeof *words;
+}
+
 static int map(const char *path, rp_data_file *file) {
-  int descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY | O_NONBLOCK);
+  int descriptor = open_to_read(path);
   if (descriptor < 0) {
     return errno == ENOENT ? RINGPIPE_NOT_FOUND : rp_system_error(errno, "open", path);
   }
@@ -46,10 +68,8 @@ static int map(const char *path, rp_data_file *file) {
 int rp_open_data_file(const rp_journal *journal, uint64_t index, rp_data_file *file) {
   const rp_header *header = &journal->control->header;
   *file = lay_out(header, index);
-  char name[32];
-  (void)snprintf(name, sizeof name, "%010" PRIu64 ".data", index);
   char path[PATH_MAX];
-  RP_TRY(rp_join_path(path, journal->control->path, name));
+  RP_TRY(path_of(journal, index, path));
   RP_TRY(map(path, file));
   file->base = file->mapping->base;
   /* After the open: a paused appender may have put a blank file in the place of a removed one. */

@@ -102,22 +102,6 @@ static int find_work(ringpipe_end *end, void *unused) {
   return find_message((journal_reader *)end) == RP_AGAIN ? RP_AGAIN : RINGPIPE_OK;
 }
 
-/* Finds proof of how far the journal was written, so that a hole does not pass for its end. */
-static void survey(rp_journal *journal) {
-  journal->known_end = rp_settled_before(journal);
-  if (journal->tail != RP_INTACT) {
-    journal->known_end = rp_min(journal->known_end, rp_doubted_from(journal));
-    return;
-  }
-  uint64_t newest = rp_newest_file(journal);
-  journal->known_end = rp_max(journal->known_end, newest << 32);
-  rp_data_file file;
-  if (rp_open_data_file(journal, newest, &file) == RINGPIPE_OK) {
-    journal->known_end = rp_max(journal->known_end, rp_last_indexed(journal, &file));
-    rp_close_data_file(&file);
-  }
-}
-
 static int go_to_sequence(rp_journal *journal, uint64_t sequence) {
   RP_TRY(rp_seek(journal, sequence, INT64_MAX));
   if (journal->sequence != sequence) {
@@ -159,7 +143,7 @@ static int start(ringpipe_end *end, const ringpipe_options *options) {
   rp_read_control(journal, end);
   await_first_file(journal);
   journal->tail = rp_tail_of(journal);
-  survey(journal);
+  journal->known_end = rp_survey_end(journal);
   RP_TRY(go_to_start(journal, options));
   reader->expected = journal->sequence;
   reader->wants_seat = end->file.writable;

@@ -11,6 +11,8 @@ typedef struct {
   /* The header of the last message shown. */
   uint64_t header;
   uint64_t lost_before;
+  /* Whether it holds its chunk, and no other subscriber needs the same cache lines. */
+  bool alone;
   rp_chunks chunks;
 } subscriber;
 
@@ -41,6 +43,16 @@ static void record_progress(subscriber *self) {
   rp_store(self->end.seat.at + RP_FAST_WORD, self->cursor.messages + 1);
 }
 
+static bool is_alone(const ringpipe_end *end) {
+  for (uint32_t seat = 0, used = rp_seats_used(&end->file); seat < used; seat++) {
+    if (seat != end->seat.number && rp_is_held_by(&end->file, seat, RP_SUBSCRIBER) &&
+        !rp_is_leaving(&end->file, seat)) {
+      return false;
+    }
+  }
+  return true;
+}
+
 static inline int show(const subscriber *self, const uint8_t *data, uint64_t word, void *message) {
   *(ringpipe_message *)message = (ringpipe_message){.data = data,
                                                     .length = rp_frame_length(word),
@@ -60,6 +72,7 @@ static int peek_lossless(ringpipe_end *end, void *message) {
     }
     enter(self, cursor->number + 1);
     hold(self);
+    self->alone = is_alone(end);
     rp_ring(end->file.base + RP_SPACE_DOORBELL);
   }
   rp_accept_header(&self->header, word);
@@ -121,6 +134,10 @@ static int peek_lossy(ringpipe_end *end, void *message) {
 
 static void consume(ringpipe_end *end) {
   subscriber *self = (subscriber *)end;
+  if (self->alone) {
+    rp_evict(&end->pacer, self->cursor.chunk + self->cursor.offset,
+             RP_FRAME_HEADER + rp_frame_length(self->header));
+  }
   rp_pass_message(&self->cursor, self->header);
   self->lost_before = 0;
   record_progress(self);

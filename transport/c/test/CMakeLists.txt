@@ -1,6 +1,5 @@
 find_path(RINGPIPE_GOLDEN_DIR v1/pipe NO_DEFAULT_PATH NO_CMAKE_FIND_ROOT_PATH
-          PATHS ${PROJECT_SOURCE_DIR}/../core/src/test/resources/golden
-                ${PROJECT_SOURCE_DIR}/../src/test/resources/golden)
+          PATHS ${PROJECT_SOURCE_DIR}/../core/src/test/resources/golden)
 if(NOT RINGPIPE_GOLDEN_DIR)
   message(FATAL_ERROR "The tests need the golden files. Pass -DRINGPIPE_BUILD_TESTS=OFF to do without.")
 endif()

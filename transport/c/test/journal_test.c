@@ -156,6 +156,21 @@ static void reports_damage_after_the_good_messages(void) {
   }
 }
 
+static void takes_no_hole_for_the_end(void) {
+  journal_maker maker = make_journal();
+  stamp_journal();
+  append_number(&maker, 0);
+  uint64_t hole = append_number(&maker, 3);
+  append_number(&maker, 1);
+  /* Nothing but the message after it proves that it was written. */
+  EQUAL(0, read_word(maker.path, 64 + 32));
+  write_word(maker.path, hole, 0);
+  ringpipe_end *reader = new_reader(OPTIONS(.flags = RINGPIPE_NO_FOLLOW));
+  expect_numbers(reader, 0, 0);
+  ringpipe_message message;
+  EQUAL(RINGPIPE_DAMAGED, ringpipe_peek(reader, 0, &message));
+}
+
 static void reads_without_the_right_to_write(void) {
   journal_maker maker = make_journal();
   stamp_journal();
@@ -183,6 +198,7 @@ int main(void) {
   RUN(passes_a_claim_only_once_its_appender_is_dead);
   RUN(stops_at_a_torn_batch_and_changes_nothing_after_a_reboot);
   RUN(reports_damage_after_the_good_messages);
+  RUN(takes_no_hole_for_the_end);
   RUN(reads_without_the_right_to_write);
   return 0;
 }
