@@ -160,5 +160,5 @@ void rp_file_close(rp_file *file) {
   }
   free(file->path);
   free(file->header_path);
-  *file = (rp_file){0};
+  memset(file, 0, sizeof *file);
 }
