@@ -15,9 +15,8 @@
   <name>Ringpipe for C, C++ and Python</name>
   <description>Builds and tests the native code, alone and against Java. It makes no artifact.</description>
 
+  <!-- Without a C compiler, CMake or Python the tests are skipped. With -Dringpipe.native.required=true they fail. -->
   <properties>
-    <!-- Whether a missing C compiler, CMake or Python fails the build. Otherwise the tests are skipped. -->
-    <ringpipe.native.required>false</ringpipe.native.required>
     <maven.install.skip>true</maven.install.skip>
     <maven.deploy.skip>true</maven.deploy.skip>
   </properties>
@@ -64,8 +63,8 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
           <systemPropertyVariables>
-            <ringpipe.native.required>${ringpipe.native.required}</ringpipe.native.required>
             <ringpipe.test.archive>${project.build.directory}/class-archive</ringpipe.test.archive>
+            <!-- Lets the test JVMs of one run share one native build. -->
             <ringpipe.test.run>${maven.build.timestamp}</ringpipe.test.run>
           </systemPropertyVariables>
         </configuration>

@@ -18,15 +18,21 @@ final class Log {
   /** The words at the start. Entries of three words follow them. */
   enum Word {
     /** From the test: the number of the last message that a sender may send. */
-    ALLOWANCE,
+    ALLOWANCE(0),
     /** From the test: 0, {@link #FORK} or {@link #CLOSE}. */
-    ORDER,
+    ORDER(1),
     /** The number of the last message whose send has returned. */
-    SENT,
+    SENT(2),
     /** How many entries are complete. */
-    ENTRIES,
+    ENTRIES(3),
     /** The process that a fork left running. */
-    CHILD_PID
+    CHILD_PID(4);
+
+    private final int offset;
+
+    Word(int index) {
+      offset = index * Long.BYTES;
+    }
   }
 
   /**
@@ -56,12 +62,12 @@ final class Log {
 
   /** Acquires what {@link #set} released. */
   long get(Word word) {
-    return words.getLongAcquire(word.ordinal() * Long.BYTES);
+    return words.getLongAcquire(word.offset);
   }
 
   /** Releases earlier entries to {@link #get}. */
   void set(Word word, long value) {
-    words.putLongRelease(word.ordinal() * Long.BYTES, value);
+    words.putLongRelease(word.offset, value);
   }
 
   void add(long id, long sequence, long note) {

@@ -51,14 +51,15 @@ public final class Tools {
       python = findPython();
       searchedForPython = true;
     }
-    return python != null
-        ? python
-        : giveUp(
-            tests,
-            "Python 3.11 or later with its headers, numpy, pip, pytest, setuptools and wheel"
-                + " (name one with -D"
-                + PYTHON
-                + "=PATH)");
+    if (python == null) {
+      giveUp(
+          tests,
+          "Python 3.11 or later with its headers, numpy, pip, pytest, setuptools and wheel"
+              + " (name one with -D"
+              + PYTHON
+              + "=PATH)");
+    }
+    return python;
   }
 
   private static String findPython() throws InterruptedException {
@@ -80,7 +81,7 @@ public final class Tools {
     return System.getenv().getOrDefault(variable, otherwise).strip().split(" ", -1)[0];
   }
 
-  private static <T> T giveUp(String tests, String missing) {
+  private static void giveUp(String tests, String missing) {
     if (areRequired()) {
       fail("Cannot run " + tests + ", and " + REQUIRED + " is set. Not found: " + missing);
     }
@@ -89,6 +90,6 @@ public final class Tools {
     if (notices.add(notice)) {
       System.out.println(notice);
     }
-    return abort(notice);
+    abort(notice);
   }
 }
