@@ -18,6 +18,7 @@
     <module>transport/cli</module>
     <module>transport/grpc</module>
     <module>transport/micrometer</module>
+    <module>transport/c</module>
     <module>examples</module>
     <module>bench/soak</module>
     <module>bench</module>
