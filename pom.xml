@@ -6,7 +6,7 @@
 
   <groupId>io.ringpipe</groupId>
   <artifactId>ringpipe-parent</artifactId>
-  <version>1.1.0</version>
+  <version>1.2.0</version>
   <packaging>pom</packaging>
   <name>Ringpipe</name>
   <description>Shared-memory messaging between JVMs that survives any process being killed or paused.</description>

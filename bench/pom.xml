@@ -7,7 +7,7 @@
   <parent>
     <groupId>io.ringpipe</groupId>
     <artifactId>ringpipe-parent</artifactId>
-    <version>1.1.0</version>
+    <version>1.2.0</version>
   </parent>
 
   <artifactId>ringpipe-bench</artifactId>

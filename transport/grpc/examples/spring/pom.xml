@@ -16,7 +16,7 @@
   <version>1</version>
 
   <properties>
-    <ringpipe.version>1.1.0</ringpipe.version>
+    <ringpipe.version>1.2.0</ringpipe.version>
   </properties>
 
   <dependencies>

@@ -1,9 +1,9 @@
 package io.ringpipe.bench;
 
-import io.ringpipe.bench.pipeline.ProcessorCommand;
 import io.ringpipe.bench.classic.ClassicCommand;
 import io.ringpipe.bench.compare.CompareCommand;
 import io.ringpipe.bench.locks.LocksCommand;
+import io.ringpipe.bench.pipeline.ProcessorCommand;
 import io.ringpipe.bench.run.RunCommand;
 import io.ringpipe.bench.soak.SoakCommand;
 import picocli.CommandLine;

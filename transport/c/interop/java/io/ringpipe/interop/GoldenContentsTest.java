@@ -22,8 +22,15 @@ class GoldenContentsTest {
   @ParameterizedTest
   @ValueSource(
       strings = {
-        "v1/pipe", "v1/ring-per-slot", "v1/ring-in-order", "v1/ring-single-producer",
-        "v1/broadcast", "v1/board", "service-v1/service", "journal-v1/journal"
+        "v1/pipe",
+        "v1/ring-per-slot",
+        "v1/ring-in-order",
+        "v1/ring-single-producer",
+        "v1/broadcast",
+        "v1/board",
+        "service-v1/service",
+        "journal-v1/journal",
+        "journal-notes-v1/journal"
       })
   void itHoldsWhatItsTextSays(String name) throws Exception {
     Tools.requireCompilers("the C library's reading of the golden files");
