@@ -30,7 +30,7 @@ public interface Appender extends Sender {
    * On a shared appender it is the calling thread's last. A message gets its number once the claims
    * before it are settled, so this waits for those.
    *
-   * @throws SequenceUnavailableException if retention has removed the message already
+   * @throws io.ringpipe.broadcast.SequenceUnavailableException if retention has removed it already
    */
   long sequence() throws InterruptedException;
 
