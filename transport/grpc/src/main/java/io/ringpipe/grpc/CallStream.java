@@ -32,6 +32,9 @@ abstract class CallStream implements io.grpc.internal.Stream {
   private volatile Decompressor decompressor = Codec.Identity.NONE;
   private int maxInboundSize;
 
+  /** Whether the listener runs the application's code itself. It is set before events start. */
+  private boolean direct;
+
   // These belong to the thread that reads the connection.
   private @Nullable InboundMessage unfinished;
   private boolean peerFinished;
@@ -97,8 +100,19 @@ abstract class CallStream implements io.grpc.internal.Stream {
 
   /** Aborts the call, and tells the other side why. */
   final void fail(Status status) {
-    connection.cancel(this, status);
-    abort(status);
+    cancel(status, status);
+  }
+
+  /** Aborts the call, and gives the other side a status of its own. */
+  final void cancel(Status status, Status told) {
+    // Nothing that the listener sends in return may get ahead of the cancellation.
+    outbox.discard(backlog);
+    try {
+      abort(status);
+    } finally {
+      // Last, since the connection may terminate as soon as it has no call.
+      connection.cancel(this, told);
+    }
   }
 
   void onFrame(FrameParser frame) {
@@ -106,8 +120,12 @@ abstract class CallStream implements io.grpc.internal.Stream {
       case Frames.CREDIT -> outbox.credit(backlog, frame.value());
       case Frames.CANCEL -> {
         Status status = frame.readFailure();
-        connection.forget(this);
-        abort(status);
+        outbox.discard(backlog);
+        try {
+          abort(status);
+        } finally {
+          connection.forget(this);
+        }
       }
       default -> {
         if (!skipsInput) {
@@ -118,6 +136,10 @@ abstract class CallStream implements io.grpc.internal.Stream {
   }
 
   private void onOrderedFrame(FrameParser frame) {
+    if (frame.kind() == Frames.TRAILERS && frame.value() != Status.Code.OK.value()) {
+      // A server may fail in the middle of a long message.
+      unfinished = null;
+    }
     InboundMessage message = unfinished;
     if (peerFinished || (message != null) != (frame.kind() == Frames.FRAGMENT)) {
       throw frame.unexpected();
@@ -204,7 +226,8 @@ abstract class CallStream implements io.grpc.internal.Stream {
       afterMessages = null;
       notices.add(last);
     }
-    deliver();
+    // Even on the loop's thread, where another call's handler may be the one that ends this call.
+    deliver(direct);
   }
 
   final void becameReady() {
@@ -218,17 +241,46 @@ abstract class CallStream implements io.grpc.internal.Stream {
 
   /** Lets events run, now that there is a listener. */
   final void startEvents() {
-    runEvents();
+    if (!belongsOnLoop()) {
+      runEvents();
+      return;
+    }
+    synchronized (this) {
+      if (notices.isEmpty() && messages.isEmpty() && afterMessages == null) {
+        delivering = false;
+        return;
+      }
+    }
+    runEventsOnLoop();
+  }
+
+  /** A direct listener must not run inside the application's own calls, under its locks. */
+  private boolean belongsOnLoop() {
+    return direct && !connection.link.loop().isCurrentThread();
   }
 
   private void deliver() {
+    deliver(belongsOnLoop());
+  }
+
+  private void deliver(boolean later) {
     synchronized (this) {
       if (delivering) {
         return;
       }
       delivering = true;
     }
-    runEvents();
+    if (later) {
+      runEventsOnLoop();
+    } else {
+      runEvents();
+    }
+  }
+
+  private void runEventsOnLoop() {
+    if (!connection.link.loop().tryExecute(this::runEvents)) {
+      runEvents();
+    }
   }
 
   private void runEvents() {
@@ -341,7 +393,7 @@ abstract class CallStream implements io.grpc.internal.Stream {
 
   @Override
   public final void optimizeForDirectExecutor() {
-    // Events are serialised in the same way for every executor.
+    direct = true;
   }
 
   @Override

@@ -80,21 +80,23 @@ final class ClientCallStream extends CallStream implements ClientStream {
     listener = started;
     byte[] open =
         Frames.withMetadata(Frames.OPEN, 0, 0, headers, method.getFullMethodName(), authority);
+    boolean awaitsReady = false;
     if (open.length > Frames.MAX_LENGTH) {
       fail(Frames.metadataTooLong(open));
     } else {
       Status refusal = connection.open(this, open, !method.getType().clientSendsOneMessage());
       if (refusal == null) {
         stats.clientOutboundHeaders();
-        if (!method.getType().clientSendsOneMessage()) {
-          // Not on this thread: a direct handler that sends while it can might never let it go.
-          connection.link.loop().execute(this::becameReady);
-        }
+        awaitsReady = !method.getType().clientSendsOneMessage();
       } else {
         close(refusal, RpcProgress.MISCARRIED, new Metadata());
       }
     }
     startEvents();
+    if (awaitsReady) {
+      // Not on this thread: a direct handler that sends while it can might never let it go.
+      connection.link.loop().execute(this::becameReady);
+    }
   }
 
   @Override
@@ -112,8 +114,7 @@ final class ClientCallStream extends CallStream implements ClientStream {
 
   @Override
   public void cancel(Status reason) {
-    connection.cancel(this, Status.CANCELLED.withDescription("The client cancelled the call"));
-    abort(reason);
+    cancel(reason, Status.CANCELLED.withDescription("The client cancelled the call"));
   }
 
   @Override

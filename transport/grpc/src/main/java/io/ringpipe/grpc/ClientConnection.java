@@ -77,7 +77,7 @@ final class ClientConnection extends Connection {
       call.id(id);
       calls.put(id, call);
       new UnsafeBuffer(frame).putLong(Frames.CALL_OFFSET, id);
-      outbox.sendUrgent(frame, flush);
+      outbox.sendOpen(call.backlog(), frame, flush);
       if (reader == Reader.NOBODY && !call.isBlocking()) {
         returnToLoop();
       }

@@ -119,7 +119,11 @@ abstract class Connection implements EventLoop.Member {
   private void onFrame(DirectBuffer buffer, int offset, int length) {
     bytesSinceRoom += length + MAX_FRAME_PADDING;
     parser.wrap(buffer, offset, length);
-    if (closed || parser.kind() == Frames.ROOM || onOwnFrame(parser)) {
+    if (parser.kind() == Frames.ROOM) {
+      outbox.noteRoom();
+      return;
+    }
+    if (closed || onOwnFrame(parser)) {
       return;
     }
     if (parser.kind() == Frames.GOODBYE) {
@@ -206,7 +210,7 @@ abstract class Connection implements EventLoop.Member {
       if (calls.remove(call.id()) == null) {
         return false;
       }
-      if (told != null) {
+      if (told != null && !outbox.withdrawOpen(call.backlog())) {
         outbox.sendUrgent(Frames.withStatus(Frames.CANCEL, call.id(), told), true);
       }
       closeIfDrained();
@@ -261,8 +265,9 @@ abstract class Connection implements EventLoop.Member {
     } finally {
       link.in().close();
       link.files().delete();
+      // Behind the last events of calls that were handed to the loop.
+      link.loop().execute(this::terminated);
       link.loop().leave(this);
-      terminated();
     }
   }
 }

@@ -115,6 +115,27 @@ final class EventLoop {
   /** Runs a task on the loop's thread, after the current turn. */
   void execute(Runnable task) {
     tasks.add(task);
+    wake();
+  }
+
+  /** Does the same for a caller that may hold no place. Returns false if the loop has ended. */
+  boolean tryExecute(Runnable task) {
+    synchronized (this) {
+      if (places == 0) {
+        return false;
+      }
+      // A task gives the last place back, and the loop then still runs those that are queued.
+      tasks.add(task);
+    }
+    wake();
+    return true;
+  }
+
+  boolean isCurrentThread() {
+    return thread.equals(Thread.currentThread());
+  }
+
+  private void wake() {
     if (!woken.getAndSet(true)) {
       synchronized (wakeWriter) {
         try {

@@ -47,7 +47,10 @@ final class Frames {
   /** The client has sent all its messages. */
   static final byte HALF_CLOSE = 5;
 
-  /** The server's last frame of a call. Value: status code. Body: description, metadata. */
+  /**
+   * The server's last frame of a call. Value: status code. Body: description, metadata. With any
+   * code but OK it may cut a message short, which is then dropped.
+   */
   static final byte TRAILERS = 6;
 
   /** Either side gives up a call. Value: status code. Body: description. */

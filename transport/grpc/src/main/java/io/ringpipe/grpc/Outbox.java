@@ -8,6 +8,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
 import org.agrona.concurrent.UnsafeBuffer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The sending half of a connection. It never waits: a frame goes straight into the pipe if it can,
@@ -19,6 +20,7 @@ final class Outbox {
   static final class Backlog {
     private final CallStream call;
     private final ArrayDeque<byte[]> frames = new ArrayDeque<>(0);
+    private byte @Nullable [] delayedOpen;
     private long uncredited;
     private boolean hasTurn;
     private volatile long bytes;
@@ -51,6 +53,7 @@ final class Outbox {
 
   private final ArrayDeque<Backlog> turns = new ArrayDeque<>();
   private volatile boolean needsDrain;
+  private long urgentBytes;
   private boolean broken;
 
   /** The handler of a failed pipe runs under the lock, so it must only hand the failure on. */
@@ -62,10 +65,33 @@ final class Outbox {
   synchronized void sendUrgent(byte[] frame, boolean flush) {
     if (!urgent.isEmpty() || !write(frame)) {
       urgent.add(frame);
+      urgentBytes += frame.length;
       needsDrain = true;
     } else if (flush) {
       flush();
     }
+  }
+
+  /** Sends a call's first frame, which can be withdrawn for as long as it has to wait. */
+  synchronized void sendOpen(Backlog backlog, byte[] frame, boolean flush) {
+    sendUrgent(frame, flush);
+    if (!urgent.isEmpty()) {
+      backlog.delayedOpen = frame;
+    }
+  }
+
+  /** Drops a call's first frame if it still waits, and tells whether it did. */
+  synchronized boolean withdrawOpen(Backlog backlog) {
+    byte[] frame = backlog.delayedOpen;
+    if (frame == null || !urgent.remove(frame)) {
+      return false;
+    }
+    urgentBytes -= frame.length;
+    return true;
+  }
+
+  synchronized long urgentBytes() {
+    return urgentBytes;
   }
 
   /** Sends a frame that only wakes the other side. A full pipe will do that by itself. */
@@ -121,6 +147,18 @@ final class Outbox {
   synchronized void discard(Backlog backlog) {
     backlog.closed = true;
     backlog.frames.clear();
+    if (backlog.hasTurn) {
+      backlog.hasTurn = false;
+      turns.remove(backlog);
+    }
+  }
+
+  /**
+   * Call it between a {@link Frames#ROOM} and {@link #drain}. A sender may have found the pipe full
+   * and not yet queued its frame. Taking the lock waits for it, so that the wake-up is not lost.
+   */
+  synchronized void noteRoom() {
+    needsDrain = !urgent.isEmpty() || !turns.isEmpty();
   }
 
   /** Moves waiting frames into the pipe, and tells their calls. Call it without the lock. */
@@ -135,7 +173,7 @@ final class Outbox {
   private synchronized List<Runnable> writeBacklog() {
     List<Runnable> notices = new ArrayList<>();
     while (!urgent.isEmpty() && write(urgent.element())) {
-      urgent.remove();
+      urgentBytes -= urgent.remove().length;
     }
     while (urgent.isEmpty() && !turns.isEmpty()) {
       Backlog backlog = turns.element();

@@ -85,8 +85,7 @@ final class ServerCallStream extends CallStream implements ServerStream {
         status.getCode() == Status.Code.DEADLINE_EXCEEDED
             ? Status.DEADLINE_EXCEEDED
             : Status.CANCELLED;
-    connection.cancel(this, told.withDescription("The server cancelled the call"));
-    abort(status);
+    cancel(status, told.withDescription("The server cancelled the call"));
   }
 
   @Override

@@ -24,6 +24,9 @@ import org.jspecify.annotations.Nullable;
 
 /** The server's side of a connection. */
 final class ServerConnection extends Connection implements ServerTransport {
+  /** Flow control does not hold cancellations back, so a client that never reads needs a limit. */
+  private static final int MAX_URGENT_BYTES = 4 << 20;
+
   private final ServerSettings settings;
   private final InternalLogId logId;
   private final ScheduledExecutorService timer = SharedResourceHolder.get(GrpcUtil.TIMER_SERVICE);
@@ -129,6 +132,9 @@ final class ServerConnection extends Connection implements ServerTransport {
   @Override
   public void tick(long now) {
     checkPeer(now);
+    if (outbox.urgentBytes() > MAX_URGENT_BYTES) {
+      close(Status.UNAVAILABLE.withDescription("The client does not read its connection"));
+    }
     if (!calls.isEmpty() || lastCallId != lastCallIdAtTick) {
       lastCallIdAtTick = lastCallId;
       lastUsedAt = now;
