@@ -258,6 +258,25 @@ void a_handlers_result_or_exception_answers_the_call(const std::string &path) {
   EXPECT(!server.serve(handler, 0s));
 }
 
+void a_failure_carries_the_servers_code(const std::string &path) {
+  Client client(path);
+  Server server(path);
+  const auto handler = [](const Message &) -> std::string { throw CallFailed("gone", 404); };
+  EXPECT(client.start_call("pipelined") && server.serve(handler, deadline));
+  const Outcome outcome = client.next_reply(deadline).value();
+  EXPECT(outcome.failure_code == 404 && outcome.reply.text() == "gone");
+  std::thread serving([&] { server.serve(handler, deadline); });
+  std::string caught;
+  try {
+    client.call("blocking", deadline);
+  } catch (const CallFailed &failure) {
+    caught = std::to_string(failure.failure_code()) + failure.what();
+  }
+  serving.join();
+  EXPECT(caught == "404gone");
+  EXPECT_ERROR(RINGPIPE_INVALID_ARGUMENT, throw CallFailed("gone", -1));
+}
+
 void pipelined_calls_end_in_every_way(const std::string &path) {
   Client client(path);
   Server server(path);
@@ -334,6 +353,7 @@ int main() {
   RUN(a_lossy_subscriber_counts_what_it_lost);
   RUN(a_board_shows_values_and_changes);
   RUN(a_handlers_result_or_exception_answers_the_call);
+  RUN(a_failure_carries_the_servers_code);
   RUN(pipelined_calls_end_in_every_way);
   RUN(a_journal_is_read_from_a_number_or_a_time);
   std::filesystem::remove_all(folder);

@@ -365,6 +365,8 @@ typedef struct ringpipe_run {
   uint64_t *sequences;
   int64_t *times_ns;
   uint16_t *types;
+  /** Likewise. Each entry is a ringpipe_message.flags: RINGPIPE_REDELIVERED and the like. */
+  uint16_t *flags;
   /** Set by the call: how many messages it took, and how many were lost before and among them. */
   size_t count;
   uint64_t lost;
@@ -459,7 +461,7 @@ RINGPIPE_API int ringpipe_board_next_change(ringpipe_end *end, ringpipe_message 
  * Calls, and shows the reply, which is valid until the end's next call. The time-out covers waiting
  * for room and for a server. A call that times out or is interrupted is withdrawn: it does not
  * start afterwards, and a late reply is dropped. With RINGPIPE_CALL_FAILED the reply holds the
- * reason, in UTF-8.
+ * reason, in UTF-8, and ringpipe_failure_code gives the code.
  */
 RINGPIPE_API int ringpipe_call(ringpipe_end *end, const void *request, size_t length,
                                int64_t timeout_ns, ringpipe_message *reply);
@@ -479,6 +481,15 @@ RINGPIPE_API int ringpipe_start_call(ringpipe_end *end, const void *request, siz
 RINGPIPE_API int ringpipe_next_reply(ringpipe_end *end, int64_t timeout_ns,
                                      ringpipe_message *reply);
 
+/** The highest code that a server can give a failure. The lowest is 1. */
+enum { RINGPIPE_MAX_FAILURE_CODE = 999999999 };
+
+/**
+ * Returns the code of the last outcome that ringpipe_call or ringpipe_next_reply gave, or a
+ * negative result. It is 0 unless the server failed that call with a code. The reply stays valid.
+ */
+RINGPIPE_API int ringpipe_failure_code(ringpipe_end *end);
+
 /** Withdraws a pipelined call, or returns RINGPIPE_NOT_FOUND if it is no longer in flight. */
 RINGPIPE_API int ringpipe_cancel_call(ringpipe_end *end, uint64_t call);
 
@@ -495,8 +506,9 @@ RINGPIPE_API int ringpipe_next_request(ringpipe_end *end, int64_t timeout_ns,
  */
 RINGPIPE_API int ringpipe_reply(ringpipe_end *end, uint64_t call, const void *data, size_t length);
 
-/** Answers a call with a failure. The reason is UTF-8, and is cut to fit. */
-RINGPIPE_API int ringpipe_fail_call(ringpipe_end *end, uint64_t call, const char *reason);
+/** Answers a call with a failure. The code is 0 for none. The reason is UTF-8, and is cut to fit.
+ */
+RINGPIPE_API int ringpipe_fail_call(ringpipe_end *end, uint64_t call, int code, const char *reason);
 
 #ifdef __cplusplus
 }

@@ -35,6 +35,24 @@ class Error : public std::runtime_error {
   int code_;
 };
 
+/** A call that its server failed. Client::call throws it, and so may a handler of Server::serve. */
+class CallFailed : public Error {
+ public:
+  explicit CallFailed(const std::string &reason, int failure_code = 0)
+      : Error(RINGPIPE_CALL_FAILED, reason), failure_code_(failure_code) {
+    if (failure_code < 0 || failure_code > RINGPIPE_MAX_FAILURE_CODE) {
+      throw Error(RINGPIPE_INVALID_ARGUMENT,
+                  "A failure's code must be from 1 to 999999999, or 0 for none.");
+    }
+  }
+
+  /** Returns the server's code, or 0 if it gave none. */
+  [[nodiscard]] int failure_code() const noexcept { return failure_code_; }
+
+ private:
+  int failure_code_;
+};
+
 /** How long a call may wait. Any std::chrono duration converts to it. */
 class Timeout {
  public:
@@ -610,6 +628,8 @@ struct Outcome {
   int result;
   /** The reply, or a failed call's reason. Its call() says which call it belongs to. */
   Message reply;
+  /** A failed call's code, or 0 if the server gave none. */
+  int failure_code;
 };
 
 /** A client of a service. A reply is valid until the client's next call. */
@@ -620,14 +640,14 @@ class Client : public End {
 
   /**
    * Calls, and returns the reply. Throws RINGPIPE_TIMEOUT, RINGPIPE_SERVER_LOST, or
-   * RINGPIPE_CALL_FAILED with the server's reason as its text.
+   * CallFailed with the server's reason as its text.
    */
   Message call(Bytes request, Timeout timeout) {
     ringpipe_message reply;
     const int result =
         ringpipe_call(native(), request.data(), request.size(), timeout.nanoseconds(), &reply);
     if (result == RINGPIPE_CALL_FAILED) {
-      throw Error(result, std::string(Message(reply).text()));
+      throw CallFailed(std::string(Message(reply).text()), ringpipe_failure_code(native()));
     }
     detail::check(result);
     return Message(reply);
@@ -647,7 +667,7 @@ class Client : public End {
     const int result = ringpipe_next_reply(native(), timeout.nanoseconds(), &reply);
     if (result == RINGPIPE_CALL_FAILED || result == RINGPIPE_SERVER_LOST ||
         detail::check_unless(RINGPIPE_TIMEOUT, result)) {
-      return Outcome{result, Message(reply)};
+      return Outcome{result, Message(reply), ringpipe_failure_code(native())};
     }
     return std::nullopt;
   }
@@ -666,8 +686,9 @@ class Server : public End {
 
   /**
    * Answers one request with what handler(const Message &) returns, which must convert to Bytes. A
-   * std::exception from the handler, or a reply that is too long, fails the call with its text. Any
-   * other exception fails the call and goes on to the caller. Returns false on a time-out.
+   * std::exception from the handler, or a reply that is too long, fails the call with its text, and
+   * a CallFailed with its code too. Any other exception fails the call and goes on to the caller.
+   * Returns false on a time-out.
    */
   template <class Handler>
   bool serve(Handler &&handler, Timeout timeout = {}) {
@@ -677,10 +698,12 @@ class Server : public End {
     }
     try {
       reply(request->call(), std::forward<Handler>(handler)(*request));
+    } catch (const CallFailed &failure) {
+      fail(request->call(), failure.what(), failure.failure_code());
     } catch (const std::exception &failure) {
       fail(request->call(), failure.what());
     } catch (...) {
-      ringpipe_fail_call(handle().get(), request->call(), "The server's handler threw.");
+      ringpipe_fail_call(handle().get(), request->call(), 0, "The server's handler threw.");
       throw;
     }
     return true;
@@ -699,10 +722,11 @@ class Server : public End {
                                 ringpipe_reply(native(), call, reply.data(), reply.size()));
   }
 
-  /** Answers a call with a failure. Returns false if the caller has given up. */
-  bool fail(std::uint64_t call, const std::string &reason) {
+  /** Answers a call with a failure, and a code unless that is 0. Returns false if the caller has
+   * given up. */
+  bool fail(std::uint64_t call, const std::string &reason, int code = 0) {
     return detail::check_unless(RINGPIPE_CALLER_GONE,
-                                ringpipe_fail_call(native(), call, reason.c_str()));
+                                ringpipe_fail_call(native(), call, code, reason.c_str()));
   }
 };
 

@@ -42,6 +42,8 @@ typedef struct {
   rp_mapping *saved;
   /* Set by each check, since the order mark is only a hint. */
   bool looks_at_all;
+  /* Of the last outcome that was delivered. */
+  uint32_t failure_code;
 } client;
 
 static uint8_t *claim_of(const client *self, const call_state *subject) {
@@ -148,9 +150,13 @@ static bool close_if_server_lost(const client *self, const call_state *subject) 
          rp_cas(claim_of(self, subject), claim, rp_claim_word(subject->number, 0, RP_CLOSED));
 }
 
+static uint8_t *stamp_at(const client *self, uint64_t slot) {
+  return self->lane + self->lanes.stamps + 16 * slot;
+}
+
 /* Tells inspectors since when a slow call has waited. */
 static void stamp(const client *self, const call_state *subject) {
-  uint8_t *at = self->lane + self->lanes.stamps + 16 * subject->slot;
+  uint8_t *at = stamp_at(self, subject->slot);
   if (rp_load_relaxed(at) != subject->number) {
     rp_store_relaxed(at + 8, rp_milliseconds_since_1970());
     /* Release "stamp": pairs with an inspector's acquire. */
@@ -168,6 +174,7 @@ static void handle_loss(client *self, call_state *subject) {
   if (!subject->lost) {
     subject->retries_left--;
     send_request(self, subject, saved_request(self, subject));
+    rp_add(self->end.file.base + RP_REDELIVERIES, 1);
     if (subject->use == PIPELINED) {
       leave_pipeline(self, subject);
       join_pipeline(self, subject);
@@ -271,11 +278,39 @@ static int find_any_outcome(ringpipe_end *end, void *found) {
   return RP_AGAIN;
 }
 
+/* Takes a code off the front of a reason, and returns it, or 0 if there is none. */
+static uint32_t take_code(const client *self, ringpipe_message *reason) {
+  const uint8_t *text = reason->data;
+  if (reason->length < 3 || text[0] != RP_CODE_MARK || text[1] == '0') {
+    return 0;
+  }
+  uint32_t code = 0;
+  size_t at = 1;
+  for (; at < reason->length && at <= RP_CODE_DIGITS && text[at] >= '0' && text[at] <= '9'; at++) {
+    code = 10 * code + (uint32_t)(text[at] - '0');
+  }
+  if (code == 0 || at == reason->length || text[at] != ' ') {
+    return 0;
+  }
+  /* The rest is copied, since data must be aligned. */
+  reason->length -= at + 1;
+  rp_copy(self->end.window->base, text + at + 1, reason->length);
+  reason->data = self->end.window->base;
+  return code;
+}
+
+RP_RARE static int report_failure(client *self, ringpipe_message *reason) {
+  self->failure_code = take_code(self, reason);
+  return RP_FAIL(RINGPIPE_CALL_FAILED, "A call to %s failed in its server: %.*s",
+                 self->end.file.path, (int)reason->length, (const char *)reason->data);
+}
+
 /* Frees the slot. The reply stays where it lies until this end sends another request. */
-static int deliver(const client *self, call_state *subject, ringpipe_message *reply) {
+static int deliver(client *self, call_state *subject, ringpipe_message *reply) {
   const rp_file *file = &self->end.file;
   uint8_t *line = rp_reply_at(&self->lanes, self->lane, subject->slot);
   subject->use = FREE;
+  self->failure_code = 0;
   *reply = (ringpipe_message){.data = line, .call = subject->id};
   if (subject->lost) {
     return RP_FAIL(RINGPIPE_SERVER_LOST,
@@ -291,9 +326,7 @@ static int deliver(const client *self, call_state *subject, ringpipe_message *re
   }
   reply->data = rp_bytes_at(&self->lanes, self->lane, subject->slot, line, length);
   reply->length = length;
-  return failed ? RP_FAIL(RINGPIPE_CALL_FAILED, "A call to %s failed in its server: %.*s",
-                          file->path, (int)length, (const char *)reply->data)
-                : RINGPIPE_OK;
+  return failed ? report_failure(self, reply) : RINGPIPE_OK;
 }
 
 /* Gives up the calls of the seat's earlier holders, and goes on from their last ticket. */
@@ -308,6 +341,8 @@ static int take_over_lane(client *self) {
     self->next_ticket = rp_max(self->next_ticket, ticket + 1);
     self->calls[slot] = (call_state){.slot = slot, .number = rp_load(line + RP_CALL)};
     withdraw(self, &self->calls[slot]);
+    /* No call may inherit a predecessor's deadline. The next request publishes this store. */
+    rp_store_relaxed(stamp_at(self, slot), 0);
   }
   return RINGPIPE_OK;
 }
@@ -324,6 +359,7 @@ static int start(ringpipe_end *end, const ringpipe_options *options) {
   if (self->retries > 0) {
     RP_TRY(rp_map_buffer(end->file.header.capacity, &self->saved));
   }
+  RP_TRY(rp_map_buffer(self->lanes.annex_length, &end->window));
   self->calls = calloc(self->lanes.slots, sizeof *self->calls);
   if (self->calls == NULL) {
     return rp_out_of_memory();
@@ -406,6 +442,11 @@ int ringpipe_next_reply(ringpipe_end *end, int64_t timeout_ns, ringpipe_message 
   RP_TRY(rp_try_then_wait(end, timeout_ns, find_any_outcome, &subject));
   leave_pipeline((client *)end, subject);
   return deliver((client *)end, subject, reply);
+}
+
+int ringpipe_failure_code(ringpipe_end *end) {
+  RP_ENTER(end, end->type == &client_type);
+  return (int)((client *)end)->failure_code;
 }
 
 int ringpipe_cancel_call(ringpipe_end *end, uint64_t call) {

@@ -40,7 +40,7 @@ static int fill_and_link(int descriptor, const char *draft, const rp_place *plac
 
 static int create_from(const char *draft, const rp_place *place, const rp_format *format,
                        const rp_header *header, const ringpipe_options *options) {
-  int descriptor = open(draft, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
+  int descriptor = rp_open_descriptor(draft, O_RDWR | O_CREAT | O_EXCL);
   if (descriptor < 0) {
     return errno == EEXIST ? RINGPIPE_OK : rp_system_error(errno, "create", place->path);
   }

@@ -2,6 +2,7 @@
 #ifndef RINGPIPE_END_H
 #define RINGPIPE_END_H
 
+#include "blocked.h"
 #include "doorbell.h"
 #include "errors.h"
 #include "pacer.h"
@@ -32,6 +33,8 @@ typedef struct {
   void (*commit)(ringpipe_end *end, size_t length);
   void (*abort)(ringpipe_end *end);
   int (*find_room)(ringpipe_end *end, size_t length);
+  /* Returns a number that changes whenever a sender sends. */
+  uint64_t (*progress)(const ringpipe_end *end);
 
   /* Its context is a ringpipe_message. While one is in hand, it shows that one again. */
   rp_attempt *peek;
@@ -59,6 +62,7 @@ struct ringpipe_end {
   /* Where messages are shown if not in the file: a private copy, or a journal's data file. */
   rp_mapping *window;
   rp_waiter waiter;
+  rp_blocked_note blocked;
 };
 
 int rp_open(const rp_end_type *type, const char *name, const ringpipe_options *options,

@@ -38,16 +38,17 @@ static int find_header(const rp_place *place, char *path) {
 }
 
 static int open_descriptors(rp_file *file, bool may_be_read_only) {
-  int flags = O_CLOEXEC | O_NOCTTY | O_NONBLOCK;
+  int flags = O_NOCTTY | O_NONBLOCK;
   file->writable = true;
-  file->descriptor = open(file->header_path, O_RDWR | flags);
+  file->descriptor = rp_open_descriptor(file->header_path, O_RDWR | flags);
   if (file->descriptor < 0 && may_be_read_only &&
       (errno == EACCES || errno == EROFS || errno == EPERM)) {
     file->writable = false;
-    file->descriptor = open(file->header_path, O_RDONLY | flags);
+    file->descriptor = rp_open_descriptor(file->header_path, O_RDONLY | flags);
   }
   if (file->descriptor >= 0) {
-    file->lock_descriptor = open(file->header_path, (file->writable ? O_RDWR : O_RDONLY) | flags);
+    file->lock_descriptor =
+        rp_open_descriptor(file->header_path, (file->writable ? O_RDWR : O_RDONLY) | flags);
   }
   return file->lock_descriptor >= 0 ? RINGPIPE_OK : failure_to_open(file->header_path);
 }

@@ -179,4 +179,8 @@ int rp_send_frame(ringpipe_end *end, const void *data, size_t length);
 int rp_claim_frame(ringpipe_end *end, size_t length, void **data);
 void rp_commit_claimed_frame(ringpipe_end *end, size_t length);
 
+static inline uint64_t rp_frames_sent(const ringpipe_end *end) {
+  return ((const rp_frame_sender *)end)->cursor.messages;
+}
+
 #endif

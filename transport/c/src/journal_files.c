@@ -35,7 +35,7 @@ static int path_of(const rp_journal *journal, uint64_t index, char *path) {
 }
 
 static int open_to_read(const char *path) {
-  return open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY | O_NONBLOCK);
+  return rp_open_descriptor(path, O_RDONLY | O_NOCTTY | O_NONBLOCK);
 }
 
 size_t rp_read_words(const rp_journal *journal, uint64_t index, uint64_t offset, uint64_t *words,

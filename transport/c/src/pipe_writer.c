@@ -199,6 +199,7 @@ static const rp_end_type writer_type = {.name = "pipe's writer",
                                         .send = rp_send_frame,
                                         .claim = rp_claim_frame,
                                         .commit = rp_commit_claimed_frame,
+                                        .progress = rp_frames_sent,
                                         .find_room = find_room};
 
 int ringpipe_open_pipe_writer(const char *name, const ringpipe_options *options,

@@ -126,6 +126,8 @@ static int find_room(ringpipe_end *end, size_t length) {
   return has_room(self, rp_load(self->ring.body + RP_WRITE_INDEX)) ? RINGPIPE_OK : RP_AGAIN;
 }
 
+static uint64_t progress(const ringpipe_end *end) { return ((const producer *)end)->claimed; }
+
 static void repair(ringpipe_end *end) {
   const rp_ring_body *ring = &((producer *)end)->ring;
   /* In the other modes a dead claim stops only consumers, and they repair it. */
@@ -167,6 +169,7 @@ int ringpipe_open_producer(const char *name, const ringpipe_options *options, ri
                                    .claim = claim,
                                    .commit = commit,
                                    .abort = abort_claim,
+                                   .progress = progress,
                                    .find_room = find_room};
   return rp_open(&type, name, options, end);
 }

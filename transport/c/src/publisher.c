@@ -102,6 +102,7 @@ static const rp_end_type publisher_type = {.name = "publisher",
                                            .send = rp_send_frame,
                                            .claim = rp_claim_frame,
                                            .commit = rp_commit_claimed_frame,
+                                           .progress = rp_frames_sent,
                                            .find_room = find_room};
 
 int ringpipe_open_publisher(const char *name, const ringpipe_options *options, ringpipe_end **end) {
@@ -131,5 +132,8 @@ static int find_subscribers(ringpipe_end *end, void *wanted) {
 int ringpipe_await_subscribers(ringpipe_end *end, uint32_t count, int64_t timeout_ns) {
   RP_ENTER(end, end->type == &publisher_type);
   RP_TRY(rp_require_range("count", count, 0, end->file.header.seats - 1));
-  return rp_try_then_wait(end, timeout_ns, find_subscribers, &count);
+  end->blocked.suspended = true;
+  int result = rp_try_then_wait(end, timeout_ns, find_subscribers, &count);
+  end->blocked.suspended = false;
+  return result;
 }

@@ -97,6 +97,9 @@ static void add_to_run(ringpipe_run *run, const ringpipe_message *message, size_
   if (run->types != NULL) {
     run->types[index] = message->type;
   }
+  if (run->flags != NULL) {
+    run->flags[index] = message->flags;
+  }
 }
 
 static int check_run(const ringpipe_run *run) {

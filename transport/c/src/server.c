@@ -5,6 +5,7 @@
  */
 #include "service.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 /* The number that a user gets for a call: the low bits of the slot's own, the seat, the slot. */
@@ -21,6 +22,8 @@ typedef struct {
   rp_lanes lanes;
   uint8_t *body;
   lane_progress *progress;
+  /* Where a failure's code and reason are put together. */
+  rp_mapping *failure;
   /* The seat whose lane has the next turn. */
   uint32_t turn;
   uint64_t last_call;
@@ -131,6 +134,7 @@ static int start(ringpipe_end *end, const ringpipe_options *options) {
   self->lanes = rp_lanes_of(&end->file.header);
   self->body = rp_body(end);
   RP_TRY(rp_map_buffer(end->file.header.max_message, &end->window));
+  RP_TRY(rp_map_buffer(self->lanes.annex_length, &self->failure));
   self->progress = calloc(end->file.header.seats, sizeof *self->progress);
   if (self->progress == NULL) {
     return rp_out_of_memory();
@@ -146,7 +150,10 @@ static int start(ringpipe_end *end, const ringpipe_options *options) {
   return RINGPIPE_OK;
 }
 
-static void destroy(ringpipe_end *end) { free(((server *)end)->progress); }
+static void destroy(ringpipe_end *end) {
+  free(((server *)end)->progress);
+  ringpipe_unpin(((server *)end)->failure);
+}
 
 static const rp_end_type server_type = {.name = "server",
                                         .size = sizeof(server),
@@ -211,14 +218,27 @@ int ringpipe_reply(ringpipe_end *end, uint64_t call, const void *data, size_t le
   return answer((server *)end, call, data, length);
 }
 
-int ringpipe_fail_call(ringpipe_end *end, uint64_t call, const char *reason) {
+int ringpipe_fail_call(ringpipe_end *end, uint64_t call, int code, const char *reason) {
   RP_ENTER(end, end->type == &server_type);
   RP_REQUIRE(reason);
   server *self = (server *)end;
-  size_t length = strnlen(reason, self->lanes.annex_length);
+  if (code < 0 || code > RINGPIPE_MAX_FAILURE_CODE) {
+    return RP_FAIL(RINGPIPE_INVALID_ARGUMENT,
+                   "A failure's code is %d, and must be from 1 to %d, or 0 for none.", code,
+                   RINGPIPE_MAX_FAILURE_CODE);
+  }
+  uint8_t *text = self->failure->base;
+  size_t room = self->lanes.annex_length;
+  size_t start = code == 0 ? 0 : (size_t)snprintf((char *)text, room, "%c%d ", RP_CODE_MARK, code);
+  size_t length = strnlen(reason, room - start);
   /* A long reason is cut before a whole character. */
   while (length > 0 && (reason[length] & 0xc0) == 0x80) {
     length--;
   }
-  return answer(self, call, reason, RP_FAILED | length);
+  rp_copy(text + start, reason, length);
+  /* A reason that is not UTF-8 must not pass for a code. */
+  if (code == 0 && text[0] == RP_CODE_MARK) {
+    text[0] = '?';
+  }
+  return answer(self, call, text, RP_FAILED | (start + length));
 }

@@ -12,6 +12,8 @@ enum { RP_ANSWERED = 0, RP_OUTCOME = 8, RP_REPLY_DOORBELL = 16 };
 enum { RP_STARTED = 1, RP_ANSWERING = 2, RP_CLOSED = 3 };
 /* A server's slow word, once it has closed its predecessors' claims. */
 enum { RP_SERVING = 1 };
+/* A failure's reason may start with this byte, a code of up to so many digits, and a space. */
+enum { RP_CODE_MARK = 0xff, RP_CODE_DIGITS = 9 };
 
 #define RP_FAILED (UINT64_C(1) << 32)
 #define RP_HIGHEST_TICKET (UINT64_C(1) << 62)

@@ -223,7 +223,8 @@ static int start(ringpipe_end *end, const ringpipe_options *options) {
   uint64_t wanted = (uint64_t)options->start_at;
   if (options->start == RINGPIPE_START_SEQUENCE && first != wanted) {
     return RP_FAIL(RINGPIPE_SEQUENCE_UNAVAILABLE,
-                   "%s cannot start a subscriber at message %" PRIu64 ": the %s is %" PRIu64 ".",
+                   "%s cannot start a subscriber at message %" PRIu64 ": the %s is %" PRIu64
+                   ". Start there, or at the oldest or latest message.",
                    end->file.path, wanted,
                    first > wanted ? "oldest retained" : "next to be published", first);
   }

@@ -43,6 +43,23 @@ uint64_t rp_random(void) {
   return value;
 }
 
+int rp_open_descriptor(const char *path, int flags) {
+  int opened = open(path, flags | O_CLOEXEC, 0600);
+  if (opened < 0 || opened > STDERR_FILENO) {
+    return opened;
+  }
+  int moved = fcntl(opened, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+  close(opened);
+  if (moved < 0) {
+    if ((flags & O_EXCL) != 0) {
+      unlink(path);
+    }
+    /* The kernel says EINVAL if the limit allows no descriptor that high. */
+    errno = EMFILE;
+  }
+  return moved;
+}
+
 static struct flock range_of(short type, uint64_t first, uint64_t count) {
   return (struct flock){.l_type = type,
                         .l_whence = SEEK_SET,

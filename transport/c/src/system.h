@@ -19,6 +19,12 @@ void rp_nap(int64_t nanos);
 
 uint64_t rp_random(void);
 
+/*
+ * Opens a file, close-on-exec and never as descriptor 0, 1 or 2: a process that has closed those
+ * would print into the file. A new file is private. Returns -1 with errno set if it fails.
+ */
+int rp_open_descriptor(const char *path, int flags);
+
 /* Locks the bytes of a range of ids. Returns 0, or an errno, which is EAGAIN if one is taken. */
 int rp_lock_ids(int descriptor, uint64_t first, uint64_t count);
 

@@ -109,6 +109,7 @@ static int check(const wait_state *wait) {
   if (result != RP_AGAIN) {
     return result;
   }
+  rp_note_refusal(end);
   RP_TRY(rp_check_path(end));
   if (lost) {
     return RP_FAIL(RINGPIPE_PEER_LOST,

@@ -67,6 +67,7 @@ static void starts_where_it_is_told(void) {
   }
   options->start_at = 502;
   EQUAL(RINGPIPE_SEQUENCE_UNAVAILABLE, refusal(ringpipe_open_subscriber, "feed", options));
+  CHECK(strstr(ringpipe_error_message(), "is 501. Start there, or") != NULL);
   options->start_at = (int64_t)oldest.sequence - 1;
   EQUAL(RINGPIPE_SEQUENCE_UNAVAILABLE, refusal(ringpipe_open_subscriber, "feed", options));
   expect_nothing(subscribe(NULL));

@@ -1,5 +1,7 @@
 #include "harness.h"
 
+#include <fcntl.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 
 static mode_t mode_of(const char *path) {
@@ -138,11 +140,44 @@ static void gives_racing_creators_one_file(void) {
   }
 }
 
+static pid_t start_child_without_standard_descriptors(void) {
+  pid_t child = start_child();
+  for (int descriptor = 0; child == 0 && descriptor <= STDERR_FILENO; descriptor++) {
+    close(descriptor);
+  }
+  return child;
+}
+
+static void keeps_clear_of_the_standard_descriptors(void) {
+  pid_t child = start_child_without_standard_descriptors();
+  if (child == 0) {
+    open_end(ringpipe_open_pipe_writer, "pipe", OPTIONS(SMALL));
+    for (int descriptor = 0; descriptor <= STDERR_FILENO; descriptor++) {
+      EQUAL(-1, fcntl(descriptor, F_GETFD));
+    }
+    _exit(0);
+  }
+  await_success(child);
+}
+
+static void creates_no_file_through_a_standard_descriptor(void) {
+  pid_t child = start_child_without_standard_descriptors();
+  if (child == 0) {
+    CHECK(setrlimit(RLIMIT_NOFILE, &(struct rlimit){3, 3}) == 0);
+    EQUAL(RINGPIPE_IO_ERROR, ringpipe_create(RINGPIPE_PIPE, "pipe", OPTIONS(SMALL)));
+    _exit(0);
+  }
+  await_success(child);
+  CHECK(access("pipe", F_OK) != 0);
+}
+
 int main(void) {
   RUN(has_javas_defaults);
   RUN(keeps_files_private_whatever_the_umask);
   RUN(refuses_bad_names_and_options);
   RUN(leaves_foreign_newer_and_damaged_files_alone);
   RUN(gives_racing_creators_one_file);
+  RUN(keeps_clear_of_the_standard_descriptors);
+  RUN(creates_no_file_through_a_standard_descriptor);
   return 0;
 }

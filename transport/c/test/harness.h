@@ -25,7 +25,13 @@ enum { LONGEST = 100 };
 /* A channel that a few dozen messages fill. */
 #define SMALL .capacity = 2048, .max_message_size = LONGEST
 
-enum { DEATHS = 256, SKIPPED_CLAIMS = 264, ABORTED_CLAIMS = 272, ADOPTED_RUNS = 280 };
+enum {
+  DEATHS = 256,
+  SKIPPED_CLAIMS = 264,
+  ABORTED_CLAIMS = 272,
+  ADOPTED_RUNS = 280,
+  REDELIVERIES = 288
+};
 
 typedef int opener(const char *name, const ringpipe_options *options, ringpipe_end **end);
 

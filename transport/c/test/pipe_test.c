@@ -152,6 +152,25 @@ static void leaves_what_does_not_fit_unflagged(void) {
   EQUAL(RINGPIPE_END_OF_STREAM, ringpipe_receive_run(reader, &batch, 0));
 }
 
+static void flags_the_messages_of_a_run(void) {
+  send_numbers(new_writer(), 1, 2);
+  ringpipe_end *reader = new_reader();
+  peek_number(reader, 1);
+  close_end(reader);
+  uint8_t data[2 * LONGEST];
+  int64_t offsets[3];
+  uint16_t flags[2] = {UINT16_MAX, UINT16_MAX};
+  ringpipe_run both = {.size = sizeof both,
+                       .max_count = 2,
+                       .data = data,
+                       .data_size = sizeof data,
+                       .offsets = offsets,
+                       .flags = flags};
+  OK(ringpipe_receive_run(new_reader(), &both, 0));
+  EQUAL(RINGPIPE_REDELIVERED, flags[0]);
+  EQUAL(0, flags[1]);
+}
+
 static void keeps_pinned_memory_but_not_the_seat(void) {
   ringpipe_end *writer = new_writer();
   void *data = NULL;
@@ -174,6 +193,7 @@ int main(void) {
   RUN(tells_how_streams_end);
   RUN(notes_a_stream_that_a_predecessor_began);
   RUN(leaves_what_does_not_fit_unflagged);
+  RUN(flags_the_messages_of_a_run);
   RUN(keeps_pinned_memory_but_not_the_seat);
   return 0;
 }

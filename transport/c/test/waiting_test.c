@@ -2,8 +2,15 @@
 
 #include <pthread.h>
 #include <sched.h>
+#include <time.h>
 
 enum { DATA_DOORBELL = 384 };
+enum {
+  FIRST_SEAT = 1024,
+  NOTE_ID = FIRST_SEAT + 192,
+  NOTE_SINCE = NOTE_ID + 8,
+  NOTE_EXPIRY = NOTE_ID + 16
+};
 
 static uint32_t waiting;
 static ringpipe_end *interrupted_end;
@@ -94,6 +101,43 @@ static void notices_that_its_file_is_gone(void) {
   EQUAL(RINGPIPE_REMOVED, ringpipe_await(reader, PATIENCE));
 }
 
+/* Sends until the sender's note is of a refusal later than this one, and returns its time. */
+static uint64_t await_note(ringpipe_end *sender, const char *name, uint64_t earlier) {
+  int64_t start = now();
+  while (read_word(name, NOTE_SINCE) <= earlier ||
+         read_word(name, NOTE_EXPIRY) < read_word(name, NOTE_SINCE) + 1000) {
+    CHECK(now() - start < PATIENCE);
+    try_send_number(sender, 1, RINGPIPE_MILLISECOND);
+  }
+  EQUAL(read_word(name, FIRST_SEAT) >> 8, read_word(name, NOTE_ID));
+  return read_word(name, NOTE_SINCE);
+}
+
+static void check_blocked_note(opener *open_sender, opener *open_receiver, const char *name) {
+  ringpipe_end *sender = open_end(open_sender, name, OPTIONS(SMALL));
+  ringpipe_end *receiver = open_end(open_receiver, name, NULL);
+  uint64_t since = await_note(sender, name, (uint64_t)time(NULL) * 1000 - 1);
+  EQUAL(RINGPIPE_TIMEOUT, try_send_number(sender, 1, 50 * RINGPIPE_MILLISECOND));
+  EQUAL(since, read_word(name, NOTE_SINCE));
+  ringpipe_message message;
+  while (ringpipe_peek(receiver, 0, &message) == RINGPIPE_OK) {
+    OK(ringpipe_consume(receiver));
+  }
+  await_note(sender, name, since);
+}
+
+static void notes_since_when_a_sender_is_blocked(void) {
+  check_blocked_note(ringpipe_open_pipe_writer, ringpipe_open_pipe_reader, "pipe");
+  check_blocked_note(ringpipe_open_producer, ringpipe_open_consumer, "ring");
+  check_blocked_note(ringpipe_open_publisher, ringpipe_open_subscriber, "feed");
+}
+
+static void is_not_blocked_while_it_awaits_subscribers(void) {
+  ringpipe_end *publisher = open_end(ringpipe_open_publisher, "feed", OPTIONS(SMALL));
+  EQUAL(RINGPIPE_TIMEOUT, ringpipe_await_subscribers(publisher, 1, 150 * RINGPIPE_MILLISECOND));
+  EQUAL(0, read_word("feed", NOTE_ID));
+}
+
 int main(void) {
   for (waiting = RINGPIPE_SPIN_THEN_SLEEP; waiting <= RINGPIPE_SLEEP; waiting++) {
     RUN(streams_and_echoes_between_processes);
@@ -103,5 +147,7 @@ int main(void) {
   waiting = RINGPIPE_SPIN_THEN_SLEEP;
   RUN(rings_the_doorbell_that_a_sleeper_raised);
   RUN(notices_that_its_file_is_gone);
+  RUN(notes_since_when_a_sender_is_blocked);
+  RUN(is_not_blocked_while_it_awaits_subscribers);
   return 0;
 }

@@ -56,7 +56,7 @@ extern PyMethodDef end_functions[], sender_functions[], receiver_functions[], bo
     service_functions[];
 
 // module.c. Each converter suits the format "O&": it returns 1, or 0 with an exception set.
-PyObject *new_error(int result, const char *message, size_t length);
+PyObject *new_error(int result, int failure_code, const char *message, size_t length);
 PyObject *none_or_raise(int result);
 // Returns True, or False for RINGPIPE_NOT_FOUND.
 PyObject *found_or_raise(int result);

@@ -6,9 +6,9 @@ PyTypeObject *region_type;
 
 static PyObject *error_for;
 
-PyObject *new_error(int result, const char *message, size_t length) {
+PyObject *new_error(int result, int failure_code, const char *message, size_t length) {
   PyObject *text = PyUnicode_DecodeUTF8(message, (Py_ssize_t)length, "replace");
-  return PyObject_CallFunction(error_for, "sN", ringpipe_result_name(result), text);
+  return PyObject_CallFunction(error_for, "sNi", ringpipe_result_name(result), text, failure_code);
 }
 
 PyObject *none_or_raise(int result) {
@@ -16,7 +16,7 @@ PyObject *none_or_raise(int result) {
     return Py_NewRef(Py_None);
   }
   const char *message = ringpipe_error_message();
-  PyObject *error = new_error(result, message, strlen(message));
+  PyObject *error = new_error(result, 0, message, strlen(message));
   if (error != NULL) {
     PyErr_SetObject((PyObject *)Py_TYPE(error), error);
     Py_DECREF(error);
@@ -159,6 +159,8 @@ static bool add_constants(PyObject *module) {
       CONSTANT(PREALLOCATE),
       CONSTANT(FAIL_ON_PEER_LOSS),
       CONSTANT(NO_FOLLOW),
+      CONSTANT(REDELIVERED),
+      CONSTANT(MORE),
       CONSTANT(STREAM_OPEN),
       CONSTANT(STREAM_ENDED),
       CONSTANT(STREAM_BROKEN),

@@ -99,13 +99,13 @@ static int attempt_run(struct end *end, void *run, int64_t timeout_ns) {
   return ringpipe_receive_run(end->handle, run, timeout_ns);
 }
 
-enum { DATA, OFFSETS, SEQUENCES, TIMES, TYPES, ARRAYS };
+enum { DATA, OFFSETS, SEQUENCES, TIMES, TYPES, FLAGS, ARRAYS };
 
 static PyObject *fill_run(struct end *end, const Py_buffer *arrays, int64_t timeout_ns) {
   Py_ssize_t count = arrays[TYPES].len / (Py_ssize_t)sizeof(uint16_t);
   Py_ssize_t word = sizeof(uint64_t);
   if (arrays[OFFSETS].len != (count + 1) * word || arrays[SEQUENCES].len != count * word ||
-      arrays[TIMES].len != count * word) {
+      arrays[TIMES].len != count * word || arrays[FLAGS].len != arrays[TYPES].len) {
     PyErr_SetString(PyExc_ValueError, "the arrays of a run differ in length");
     return NULL;
   }
@@ -116,7 +116,8 @@ static PyObject *fill_run(struct end *end, const Py_buffer *arrays, int64_t time
                       .offsets = arrays[OFFSETS].buf,
                       .sequences = arrays[SEQUENCES].buf,
                       .times_ns = arrays[TIMES].buf,
-                      .types = arrays[TYPES].buf};
+                      .types = arrays[TYPES].buf,
+                      .flags = arrays[FLAGS].buf};
   // A run is long enough that other threads should go on meanwhile.
   int result = has_no_view(end) ? end_wait(end, attempt_run, &run, timeout_ns) : RAISED;
   if (result < 0) {
@@ -130,9 +131,9 @@ static PyObject *receive_run(PyObject *module, PyObject *args) {
   struct end *end;
   int64_t timeout_ns;
   Py_buffer arrays[ARRAYS];
-  if (!PyArg_ParseTuple(args, "O&w*w*w*w*w*O&", to_end, &end, &arrays[DATA], &arrays[OFFSETS],
-                        &arrays[SEQUENCES], &arrays[TIMES], &arrays[TYPES], to_timeout,
-                        &timeout_ns)) {
+  if (!PyArg_ParseTuple(args, "O&w*w*w*w*w*w*O&", to_end, &end, &arrays[DATA], &arrays[OFFSETS],
+                        &arrays[SEQUENCES], &arrays[TIMES], &arrays[TYPES], &arrays[FLAGS],
+                        to_timeout, &timeout_ns)) {
     return NULL;
   }
   PyObject *outcome = fill_run(end, arrays, timeout_ns);

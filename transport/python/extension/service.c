@@ -30,15 +30,15 @@ static int attempt_next_reply(struct end *end, void *reply, int64_t timeout_ns) 
   return ringpipe_next_reply(end->handle, timeout_ns, reply);
 }
 
-static PyObject *outcome_of(int result, const ringpipe_message *reply) {
+static PyObject *outcome_of(struct end *end, int result, const ringpipe_message *reply) {
   if (result == RINGPIPE_OK) {
     return copy_of(reply);
   }
   if (result == RINGPIPE_CALL_FAILED) {
-    return new_error(result, reply->data, reply->length);
+    return new_error(result, ringpipe_failure_code(end->handle), reply->data, reply->length);
   }
   const char *message = ringpipe_error_message();
-  return new_error(result, message, strlen(message));
+  return new_error(result, 0, message, strlen(message));
 }
 
 // Returns a call's number with its reply, or with the exception that its caller is to raise.
@@ -54,7 +54,7 @@ static PyObject *next_reply(PyObject *module, PyObject *args) {
   if (result != RINGPIPE_OK && result != RINGPIPE_CALL_FAILED && result != RINGPIPE_SERVER_LOST) {
     return end_result(end, result);
   }
-  return Py_BuildValue("KN", (unsigned long long)reply.call, outcome_of(result, &reply));
+  return Py_BuildValue("KN", (unsigned long long)reply.call, outcome_of(end, result, &reply));
 }
 
 static PyObject *cancel_call(PyObject *module, PyObject *args) {
@@ -111,12 +111,13 @@ static PyObject *fail_call(PyObject *module, PyObject *args) {
   (void)module;
   struct end *end;
   uint64_t call;
+  int code;
   const char *reason;
-  if (!PyArg_ParseTuple(args, "O&O&y", to_end, &end, to_uint64, &call, &reason) ||
+  if (!PyArg_ParseTuple(args, "O&O&iy", to_end, &end, to_uint64, &call, &code, &reason) ||
       !end_enter(end)) {
     return NULL;
   }
-  return was_delivered(end, ringpipe_fail_call(end->handle, call, reason));
+  return was_delivered(end, ringpipe_fail_call(end->handle, call, code, reason));
 }
 
 PyMethodDef service_functions[] = {

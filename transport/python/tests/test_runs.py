@@ -1,12 +1,13 @@
 """Runs of messages as numpy arrays."""
 
 from collections.abc import Iterable
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import ringpipe
-from support import Spawn, line_from
+from support import TRANSPORT, Spawn, line_from
 
 TICK = np.dtype([("price", "<i8"), ("size", "<u4")])
 
@@ -49,6 +50,22 @@ def test_a_message_longer_than_max_bytes_is_a_run_of_its_own() -> None:
     with stream_of([b"ab", b"cd", bytes(100), b"ef"]) as source:
         runs = [list(run) for run in source.runs(max_bytes=8)]
     assert runs == [[b"ab", b"cd"], [bytes(100)], [b"ef"]]
+
+
+def test_a_run_tells_which_messages_are_redelivered() -> None:
+    with stream_of([b"held", b"new"]) as source, pytest.raises(KeyError), source.view():
+        raise KeyError
+    with ringpipe.Pipe("p").reader() as source:
+        run = source.receive_run()
+    assert (run.redelivered.tolist(), run.more.tolist()) == ([True, False], [False, False])
+
+
+def test_a_run_tells_where_a_batch_goes_on(folder: Path) -> None:
+    # Only Java sends batches. The golden pipe ends with one of two parts.
+    (folder / "p").touch(0o600)
+    (folder / "p").write_bytes((TRANSPORT / "core/src/test/resources/golden/v1/pipe").read_bytes())
+    with ringpipe.Pipe("p").reader() as source:
+        assert source.receive_run().more.tolist() == [False] * 8 + [True, False]
 
 
 def test_a_run_waits_for_its_first_message() -> None:

@@ -23,6 +23,20 @@ def test_a_server_outlasts_its_handlers_failures_and_stops_when_closed() -> None
         assert serving.result(PATIENCE) is None
 
 
+def test_a_failure_carries_its_code() -> None:
+    def refuse(request: bytes) -> bytes:
+        raise ringpipe.CallFailedError("gone", int(request))
+
+    with ThreadPoolExecutor() as threads, SERVICE.server() as server, SERVICE.client() as client:
+        threads.submit(server.serve, refuse)
+        for code in (404, 0, 999_999_999):
+            with pytest.raises(ringpipe.CallFailedError, match=r"^gone$") as failure:
+                client.call(b"%d" % code, PATIENCE)
+            assert failure.value.code == code
+        with pytest.raises(ringpipe.CallFailedError, match="ValueError: code is -1"):
+            client.call(b"-1", PATIENCE)
+
+
 def test_a_call_outlasts_the_checks_for_signals(spawn: Spawn) -> None:
     spawn("""
         import time

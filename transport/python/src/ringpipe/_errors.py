@@ -1,5 +1,9 @@
 """The exceptions, and which of the C library's results raises which."""
 
+from operator import index
+
+_MAX_FAILURE_CODE = 999_999_999
+
 
 class RingpipeError(Exception):
     """The base of Ringpipe's exceptions. The message gives the path, the cause and the remedy."""
@@ -70,7 +74,14 @@ class BoardFullError(RingpipeError):
 
 
 class CallFailedError(RingpipeError):
-    """The server failed the call. The message is its reason."""
+    """The server failed the call. The message is its reason. A handler may raise it too."""
+
+    code: int
+    """The server's code, from 1 to 999999999, or 0 if it gave none."""
+
+    def __init__(self, reason: str, code: int = 0) -> None:
+        super().__init__(reason)
+        self.code = failure_code(code)
 
 
 class ServerLostError(RingpipeError):
@@ -96,11 +107,19 @@ _BY_RESULT: dict[str, type[Exception]] = {
     "RINGPIPE_PEER_LOST": PeerLostError,
     "RINGPIPE_SEQUENCE_UNAVAILABLE": SequenceUnavailableError,
     "RINGPIPE_BOARD_FULL": BoardFullError,
-    "RINGPIPE_CALL_FAILED": CallFailedError,
     "RINGPIPE_SERVER_LOST": ServerLostError,
 }
 
 
-def error_for(result: str, message: str) -> Exception:
+def failure_code(code: int) -> int:
+    """Return a failure's code as an int, or raise if it is none."""
+    if not 0 <= index(code) <= _MAX_FAILURE_CODE:
+        raise ValueError(f"code is {code}: give one from 1 to {_MAX_FAILURE_CODE}, or 0 for none")
+    return index(code)
+
+
+def error_for(result: str, message: str, code: int) -> Exception:
     """Make the exception for a result of the C library. The extension calls this."""
+    if result == "RINGPIPE_CALL_FAILED":
+        return CallFailedError(message, code)
     return _BY_RESULT.get(result, RingpipeError)(message)

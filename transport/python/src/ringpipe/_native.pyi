@@ -27,6 +27,8 @@ LOSSY: Final[int]
 PREALLOCATE: Final[int]
 FAIL_ON_PEER_LOSS: Final[int]
 NO_FOLLOW: Final[int]
+REDELIVERED: Final[int]
+MORE: Final[int]
 STREAM_OPEN: Final[int]
 STREAM_ENDED: Final[int]
 STREAM_BROKEN: Final[int]
@@ -85,6 +87,7 @@ def receive_run(
     sequences: Bytes,
     times_ns: Bytes,
     types: Bytes,
+    flags: Bytes,
     timeout: float | None,
     /,
 ) -> tuple[int, int] | None: ...
@@ -102,4 +105,4 @@ def next_reply(end: End, timeout: float | None, /) -> tuple[int, bytes | Excepti
 def cancel_call(end: End, call: int, /) -> bool: ...
 def next_request(end: End, timeout: float | None, /) -> tuple[int, bytes]: ...
 def reply(end: End, call: int, data: Bytes, /) -> bool: ...
-def fail_call(end: End, call: int, reason: bytes, /) -> bool: ...
+def fail_call(end: End, call: int, code: int, reason: bytes, /) -> bool: ...

@@ -1,7 +1,7 @@
 """Runs of messages as numpy arrays."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, TypeVar
 
@@ -33,6 +33,17 @@ class Run:
     types: NDArray[np.uint16]
     lost: int
     """How many messages were lost before and among these."""
+    _flags: NDArray[np.uint16] = field(repr=False)
+
+    @property
+    def redelivered(self) -> NDArray[np.bool_]:
+        """Whether each message was in flight before, at an end that died or closed."""
+        return (self._flags & _native.REDELIVERED).astype(np.bool_)
+
+    @property
+    def more(self) -> NDArray[np.bool_]:
+        """Whether more parts of a pipe's batch follow each message."""
+        return (self._flags & _native.MORE).astype(np.bool_)
 
     @property
     def lengths(self) -> NDArray[np.int64]:
@@ -95,7 +106,8 @@ def _fill(end: _native.Receiver, messages: int, size: int, timeout: float | None
     sequences = np.empty(messages, np.uint64)
     times_ns = np.empty(messages, np.int64)
     types = np.empty(messages, np.uint16)
-    taken = _native.receive_run(end, data, offsets, sequences, times_ns, types, timeout)
+    flags = np.empty(messages, np.uint16)
+    taken = _native.receive_run(end, data, offsets, sequences, times_ns, types, flags, timeout)
     if taken is None:
         return None
     count, lost = taken
@@ -106,6 +118,7 @@ def _fill(end: _native.Receiver, messages: int, size: int, timeout: float | None
         _first(count, times_ns),
         _first(count, types),
         lost,
+        _first(count, flags),
     )
 
 

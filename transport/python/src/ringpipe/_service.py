@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Self
 
 from ringpipe import _native
 from ringpipe._end import End
-from ringpipe._errors import EndClosedError
+from ringpipe._errors import CallFailedError, EndClosedError, failure_code
 from ringpipe._types import Bytes
 
 if TYPE_CHECKING:
@@ -67,10 +67,10 @@ class Request:
         self._call = None
         return delivered
 
-    def fail(self, reason: str) -> bool:
-        """Make the caller raise CallFailedError, and return False if it has given up."""
+    def fail(self, reason: str, code: int = 0) -> bool:
+        """Make the caller raise CallFailedError with this code. Return False if it has given up."""
         text = reason.replace("\0", "\\0").encode(errors="backslashreplace")
-        delivered = _native.fail_call(self._server, self._open_call(), text)
+        delivered = _native.fail_call(self._server, self._open_call(), failure_code(code), text)
         self._call = None
         return delivered
 
@@ -94,12 +94,15 @@ class Server(End):
     def serve(self, handler: Callable[[bytes], Bytes]) -> None:
         """Answer each request with the handler's result, until the server is closed.
 
-        An exception from the handler fails its call, and the server goes on.
+        An exception from the handler fails its call, and the server goes on. A CallFailedError
+        reaches the caller with its own reason and code.
         """
         with suppress(EndClosedError):
             for request in self:
                 try:
                     request.reply(handler(request.data))
+                except CallFailedError as error:
+                    request.fail(str(error), error.code)
                 except Exception as error:
                     request.fail(f"{type(error).__name__}: {error}")
 
