@@ -57,7 +57,7 @@ class DeliveryTest extends Contract {
   @EnumSource
   void theSmallestChannelTakesItsLongestMessageOverAndOver(Variant variant) throws Exception {
     int longest = variant == Variant.JOURNAL ? 2048 : 100;
-    open(variant.at(path).capacity(2 * longest).maxMessageSize(longest));
+    open(variant.at(path).capacity(2L * longest).maxMessageSize(longest));
     for (int i = 0; i < 50; i++) {
       assertTrue(sender.trySend(new Letter(0, i).bytes(longest)));
       assertEquals(new Letter(0, i), Letter.of(receiver.receive(0, SECONDS)));

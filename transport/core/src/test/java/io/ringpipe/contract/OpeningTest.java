@@ -133,7 +133,7 @@ class OpeningTest extends Contract {
       long payload = claim.buffer().addressOffset();
       claim.commit();
       // The word before a short payload starts with its length. A journal has the time in between.
-      UnsafeApi.putInt(payload - (variant == Variant.JOURNAL ? 2 : 1) * Long.BYTES, 1_000_000);
+      UnsafeApi.putInt(payload - (variant == Variant.JOURNAL ? 2L : 1L) * Long.BYTES, 1_000_000);
     }
     Inbox inbox = new Inbox(receiver);
     assertMentions(

@@ -36,6 +36,9 @@ public abstract class Fuzzed {
   @ValueSource(booleans = {true, false})
   void survivesItsSeedsAndSeededMutations(boolean checks) throws Exception {
     Child child = sandbox.start(sandbox.java(flags(checks), FuzzDriver.class, target()));
+    // The driver fails any one input that hangs, so all of them together may take longer than
+    // usual.
+    assertTrue(child.process().waitFor(300, SECONDS), "The target did not finish");
     List<String> output = child.remainingLines();
     assertEquals(List.of(FuzzDriver.SURVIVED), output, child.stderr());
   }

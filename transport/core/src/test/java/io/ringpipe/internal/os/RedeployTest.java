@@ -101,8 +101,13 @@ class RedeployTest {
     assertTrue(left <= allowed, left + " of " + DEPLOYMENTS + " class loaders are left");
   }
 
+  static List<String> backends() {
+    boolean hasForeign = Runtime.version().feature() >= 22;
+    return hasForeign ? List.of("foreign", "jna", "portable") : List.of("jna", "portable");
+  }
+
   @ParameterizedTest
-  @MethodSource("io.ringpipe.internal.os.BackendTest#backends")
+  @MethodSource("backends")
   void undeployedApplicationsAreCollected(String backend) throws Exception {
     // For a while, JNA's thread remembers the application that started it.
     assertLoadersLeft(backend.equals("jna") ? 1 : 0, backend, true);
