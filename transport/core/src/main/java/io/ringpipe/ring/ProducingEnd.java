@@ -41,6 +41,7 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
   private final SpinDelay delay;
   private final int writeIndexOffset;
   private final int noteOffset;
+  private final int maxMessageSize;
   private final boolean singleProducer;
   private final boolean inOrder;
 
@@ -64,6 +65,7 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
     writeIndexOffset = layout.writeIndexOffset;
     noteOffset = Seats.fastWordOffset(segment.seats().own());
     singleProducer = layout.mode == RingMode.SINGLE_PRODUCER;
+    maxMessageSize = segment.shape().maxMessageSize();
     inOrder = layout.mode == RingMode.IN_ORDER;
   }
 
@@ -78,18 +80,24 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
     Memory memory = this.memory;
     path.beginStores();
     try {
-      path.requireLegal(length);
-      long index = claimIndex();
-      if (index == NO_INDEX) {
-        return path.detector().checkIfDue() && path.trySendBySteps(array, source, length);
-      }
+      // Nothing after a CAS can start before it ends, so all that is needed is worked out first.
+      // Acquire "claimed": as in RingState.writeIndex, with fewer objects to go through.
+      long index = memory.getLongAcquire(writeIndexOffset);
       int slot = layout.slotOffset(index);
       boolean inAnnex = length > Slot.INLINE_LENGTH;
+      int payload = inAnnex ? layout.annexOffset(index) : slot + Slot.PAYLOAD_OFFSET;
+      long details = Slot.details(path.type(), length, inAnnex);
+      if (length > maxMessageSize || index >= limit) {
+        return path.trySendBySteps(array, source, length);
+      }
+      if (!tryClaimIndex(index)) {
+        backOff(SHORTEST_BACKOFF_SPINS);
+        return path.trySendBySteps(array, source, length);
+      }
+      memory.copyIn(payload, array, source, length);
+      memory.putLong(slot + Slot.DETAILS_OFFSET, details);
       claimed = index;
-      memory.copyIn(
-          inAnnex ? layout.annexOffset(index) : slot + Slot.PAYLOAD_OFFSET, array, source, length);
-      memory.putLong(slot + Slot.DETAILS_OFFSET, Slot.details(path.type(), length, inAnnex));
-      commit(index, slot, Slot.committed(index));
+      commit(memory, index, slot, Slot.committed(index));
       path.requireStoresLanded();
       return true;
     } finally {
@@ -156,9 +164,7 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
   /** Backs off for longer after each lost CAS, so that the winner can keep the cache line. */
   private long contend() {
     for (int spins = SHORTEST_BACKOFF_SPINS; ; spins = Math.min(2 * spins, LONGEST_BACKOFF_SPINS)) {
-      // Clear the note. If the winner died, a stale note here would make its claim look alive.
-      note(0);
-      spin(spins);
+      backOff(spins);
       long index = state.writeIndex();
       if (index < 0) {
         throw segment.damaged("its write index is " + index + ", where at least 0 was expected");
@@ -178,7 +184,9 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
     memory.putLongRelease(noteOffset, value);
   }
 
-  private static void spin(int spins) {
+  private void backOff(int spins) {
+    // Clear the note. If the winner died, a stale note here would make its claim look alive.
+    note(0);
     for (int spin = 0; spin < spins; spin++) {
       Thread.onSpinWait();
     }
@@ -187,16 +195,16 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
   @Override
   public void publish(int type, int length) {
     memory.putLong(claimedSlot + Slot.DETAILS_OFFSET, Slot.details(type, length, claimedAnnex));
-    commit(claimed, claimedSlot, Slot.committed(claimed));
+    commit(memory, claimed, claimedSlot, Slot.committed(claimed));
   }
 
   @Override
   public void abandon() {
-    commit(claimed, claimedSlot, Slot.skipped(claimed));
+    commit(memory, claimed, claimedSlot, Slot.skipped(claimed));
     EventCounter.ABORTED_CLAIMS.add(memory, 1);
   }
 
-  private void commit(long index, int slot, long stamp) {
+  private void commit(Memory memory, long index, int slot, long stamp) {
     // Release "stamp": pairs with the acquire in RingState.stamp.
     memory.putLongRelease(slot, stamp);
     if (inOrder) {
