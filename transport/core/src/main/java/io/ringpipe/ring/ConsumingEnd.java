@@ -108,13 +108,58 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
     if (!isReady() || limit <= 0) {
       return pollLoop.foundNothing(handler, limit);
     }
+    // A caller that spins will be back at once, so its first message need not wait for a scan.
+    boolean alone = pacer.hasWaited() && timer.isSpinning() && !pacer.isStreaming();
+    return alone && betweenRuns && tryDeliverAlone(handler, limit) ? 1 : pollRuns(handler, limit);
+  }
+
+  /**
+   * Delivers one message as a run of its own. It does as little as it can, so that the CPU
+   * can run ahead to a reply's first store while this message's cache line is on its way.
+   */
+  private boolean tryDeliverAlone(MessageHandler handler, int limit) {
+    Memory memory = this.memory;
+    RunTaker taker = this.taker;
+    long index = taker.head();
+    int slot = taker.headSlotOffset();
+    int run = taker.headRunOffset();
     pollLoop.beginPoll();
     try {
-      // A caller that spins will be back at once, so its first message need not wait for a scan.
-      boolean takeOnlyOne = pacer.hasWaited() && timer.isSpinning() && !pacer.isStreaming();
-      int slots = betweenRuns ? taker.takeNew(takeOnlyOne ? 1 : limit) : 0;
+      if (!taker.tryTakeOne()) {
+        return false;
+      }
+      long word = memory.getLong(slot + Slot.DETAILS_OFFSET);
+      int payload = slot + Slot.PAYLOAD_OFFSET;
+      details = word;
+      startedBefore = false;
+      outOfOrder = false;
+      takenUpTo = index + 1;
+      try {
+        if (Integer.compareUnsigned(Slot.inlineLength(word), longestInline) > 0) {
+          payload = reader.payloadOffset(index, word);
+        }
+        VarHandle.storeStoreFence(); // As in takeMessage.
+        handler.onMessage(memory.buffer(), payload, Slot.length(word));
+      } catch (Throwable e) {
+        beginRun(index, 1, 1, 0);
+        retries.handlerThrew();
+        endPoll();
+        throw e;
+      }
+      taker.finishRun(index, run, index + 1);
+      pacer.received(1, limit);
+      return true;
+    } finally {
+      pollLoop.release();
+    }
+  }
+
+  private int pollRuns(MessageHandler handler, int limit) {
+    pollLoop.beginPoll();
+    try {
+      int slots = betweenRuns ? taker.takeNew(limit) : 0;
       int count = slots > 0 ? deliverRun(handler, taker.head() - slots, slots) : 0;
-      if (count == 0 || !(takeOnlyOne || count == limit || taker.hasCaughtUp())) {
+      if (count == 0 || !(count == limit || taker.hasCaughtUp())) {
         count = deliverRest(handler, limit, count);
       }
       pacer.received(count, limit);

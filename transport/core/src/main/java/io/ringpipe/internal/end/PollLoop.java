@@ -113,7 +113,8 @@ public final class PollLoop extends WorkWatch {
     }
   }
 
-  private void release() {
+  /** Ends a poll whose source has nothing to finish. */
+  public void release() {
     if (ThreadCheck.ENABLED) {
       threadCheck.exit();
     }

@@ -23,6 +23,7 @@ public final class RunTaker {
   private final ConsumerCount consumers;
   private final ReadPacer pacer;
   private final long id;
+  private final long runOfOne;
   private final boolean inOrder;
   private final boolean leased;
   private final int takeHintOffset;
@@ -50,6 +51,7 @@ public final class RunTaker {
     this.state = state;
     memory = segment.memory();
     id = segment.id();
+    runOfOne = Run.withProgress(Run.open(id, 1), 1, 0);
     recovery = new RingRecovery(segment, layout, state);
     inOrder = layout.mode == RingMode.IN_ORDER;
     leased = layout.mode == RingMode.LEASED;
@@ -74,6 +76,14 @@ public final class RunTaker {
 
   public long head() {
     return head;
+  }
+
+  public int headSlotOffset() {
+    return headSlotOffset;
+  }
+
+  public int headRunOffset() {
+    return headRunOffset;
   }
 
   /** Tells whether there may be a run to take. It does not write the file. */
@@ -148,19 +158,40 @@ public final class RunTaker {
    * message. Returns the run's length, or 0 if there is none or the slow path is needed.
    */
   public int takeNew(int wanted) {
+    long run = findNewRun();
+    if (run == NO_RUN) {
+      return 0;
+    }
+    int count = wanted == 1 ? 1 : countCommitted(head, limitRun(wanted));
+    return tryTake(run, count, leased ? 0 : 1) ? count : 0;
+  }
+
+  /** Takes and starts the message at the head, after a wait, unless anything is unusual. */
+  public boolean tryTakeOne() {
+    long end = head + 1;
+    long run = findNewRun();
+    if (run == NO_RUN || !memory.compareAndSetLong(headRunOffset, run, runOfOne)) {
+      return false;
+    }
+    passRun(end);
+    sizer.begin(1, true);
+    return true;
+  }
+
+  /** Returns the run word at the head if a message waits there untaken, or {@link #NO_RUN}. */
+  private long findNewRun() {
     long start = head;
     // Acquire "run": as in RingState.run.
     long run = memory.getLongAcquire(headRunOffset);
     // Read after the run's word, the stamp proves that the word is not of a later lap.
-    if (headStamp() != Slot.committed(start)
-        || Run.isOpen(run)
-        || run > start
-        || mayHaveOrphans
-        || inOrder) {
-      return 0;
-    }
-    int count = wanted == 1 ? 1 : countCommitted(start, limitRun(wanted));
-    return tryTake(run, count, leased ? 0 : 1) ? count : 0;
+    boolean isNew = headStamp() == Slot.committed(start) && !Run.isOpen(run) && run <= start;
+    return isNew && !mayHaveOrphans && !inOrder ? run : NO_RUN;
+  }
+
+  private void passRun(long end) {
+    moveHead(end);
+    // Release "hint": pairs with the acquire in RingState.takeHint. It may go backwards.
+    memory.putLongRelease(takeHintOffset, end);
   }
 
   /** Counts the committed slots in a row from one that is known to be, up to {@code most}. */
@@ -202,9 +233,7 @@ public final class RunTaker {
       caughtUp = false;
       return false;
     }
-    moveHead(end);
-    // Release "hint": pairs with the acquire in RingState.takeHint. It may go backwards.
-    memory.putLongRelease(takeHintOffset, end);
+    passRun(end);
     // A leased run is one slot, so there is no length to choose.
     if (!leased) {
       sizer.begin(length, pacer.hasWaited());
