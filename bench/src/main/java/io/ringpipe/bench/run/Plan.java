@@ -54,7 +54,10 @@ enum Plan {
     return all;
   }
 
-  /** Tells whether the plan has time for a lane. The quick one leaves out the slower peers. */
+  /**
+   * Tells whether the plan has time for a lane. The quick one leaves out the slower peers, and the
+   * broadcast's variants.
+   */
   boolean includes(Lane lane, Scenario scenario) {
     if (this == FULL) {
       return true;
@@ -64,6 +67,7 @@ enum Plan {
       case JOURNAL_APPEND, JOURNAL_REPLAY -> !matchesAny(lane, "*-retaining");
       default ->
           lane.routine(scenario)
+              && !matchesAny(lane, "ringpipe-broadcast/*")
               && matchesAny(lane, "ringpipe-*", "agrona-*-one*", "aeron-exclusive/*");
     };
   }

@@ -114,8 +114,8 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
   }
 
   /**
-   * Delivers one message as a run of its own. It does as little as it can, so that the CPU
-   * can run ahead to a reply's first store while this message's cache line is on its way.
+   * Delivers one message as a run of its own. It does as little as it can, so that the CPU can run
+   * ahead to a reply's first store while this message's cache line is on its way.
    */
   private boolean tryDeliverAlone(MessageHandler handler, int limit) {
     Memory memory = this.memory;
