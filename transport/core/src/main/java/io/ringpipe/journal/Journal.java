@@ -56,7 +56,10 @@ public interface Journal extends Channel<Journal> {
    */
   Journal lossy(boolean lossy);
 
-  /** Makes readers pass damaged records, and count them in {@link JournalReader#lostBefore}. */
+  /**
+   * Makes readers pass damaged records, and count them in {@link JournalReader#lostBefore}. If no
+   * message follows the damage yet, they also log a warning to the logger {@code io.ringpipe}.
+   */
   Journal skipDamaged(boolean skip);
 
   /** Makes readers start at the oldest message, which is the default. */

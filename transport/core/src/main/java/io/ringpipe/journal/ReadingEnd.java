@@ -273,11 +273,7 @@ final class ReadingEnd implements JournalReader, ReceivingEnd {
   @Override
   public boolean handleNext(MessageHandler handler, int wanted) {
     Cursor at = cursor;
-    long found = at.nextMessage();
-    if (found == Cursor.NOTHING && at.position() < knownEnd) {
-      at.probes = true;
-      found = at.nextMessage();
-    }
+    long found = nextMessage();
     if (found == Cursor.DAMAGE) {
       found = meetDamage();
     }
@@ -303,6 +299,18 @@ final class ReadingEnd implements JournalReader, ReceivingEnd {
     return true;
   }
 
+  /**
+   * Acts as {@link Cursor#nextMessage}, and takes a blank header before the known end for damage.
+   */
+  private long nextMessage() {
+    long found = cursor.nextMessage();
+    if (found == Cursor.NOTHING && cursor.position() < knownEnd) {
+      cursor.probes = true;
+      found = cursor.nextMessage();
+    }
+    return found;
+  }
+
   private long meetDamage() {
     long found;
     do {
@@ -317,9 +325,25 @@ final class ReadingEnd implements JournalReader, ReceivingEnd {
         throw cursor.damage();
       }
       DamageSkipper.skip(files, cursor);
-      found = cursor.nextMessage();
+      found = nextMessage();
     } while (found == Cursor.DAMAGE);
+    if (found == Cursor.NOTHING && cursor.sequence > expected) {
+      warnOfLostEnd();
+    }
     return found;
+  }
+
+  /** A loss is counted with the next message, and a caller that stops here would never get that. */
+  private void warnOfLostEnd() {
+    System.getLogger("io.ringpipe")
+        .log(
+            System.Logger.Level.WARNING,
+            control.folder()
+                + " ends in damage. Its messages "
+                + expected
+                + " to "
+                + (cursor.sequence - 1)
+                + " are lost, and were skipped.");
   }
 
   private void saveHanded(long last) {

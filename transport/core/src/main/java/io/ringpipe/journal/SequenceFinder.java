@@ -2,10 +2,12 @@ package io.ringpipe.journal;
 
 import static java.util.concurrent.TimeUnit.MICROSECONDS;
 
+import io.ringpipe.RingpipeException;
 import io.ringpipe.broadcast.SequenceUnavailableException;
 import io.ringpipe.internal.file.Failures;
 import io.ringpipe.internal.journal.storage.Control;
 import io.ringpipe.internal.journal.storage.Cursor;
+import io.ringpipe.internal.journal.storage.DamageSkipper;
 import io.ringpipe.internal.journal.storage.DataFiles;
 import io.ringpipe.internal.journal.storage.Seeker;
 import io.ringpipe.internal.journal.storage.TailState;
@@ -62,7 +64,7 @@ final class SequenceFinder implements AutoCloseable {
         if (outcome == Cursor.NOTHING) {
           return -1;
         } else if (outcome == Cursor.DAMAGE) {
-          throw at.damage();
+          skipDamage(at, end);
         }
       }
     }
@@ -73,6 +75,15 @@ final class SequenceFinder implements AutoCloseable {
               + ", so its number is not known. Ask sooner after the send.");
     }
     return at.sequence - 1;
+  }
+
+  /** The message has been sent, so damage to earlier ones must not hide its number. */
+  private void skipDamage(Cursor at, long end) {
+    RingpipeException damage = at.damage();
+    DamageSkipper.skip(files, at);
+    if (at.position() >= end) {
+      throw damage;
+    }
   }
 
   synchronized void releaseFiles() {

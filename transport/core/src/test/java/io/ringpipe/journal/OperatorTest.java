@@ -31,6 +31,9 @@ import java.util.NavigableMap;
 import java.util.Set;
 import java.util.SplittableRandom;
 import java.util.TreeMap;
+import java.util.logging.Logger;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -43,6 +46,8 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 class OperatorTest {
   private static final int STEPS = 25;
   private static final int QUICK_SEEDS = 40;
+  private static final Logger LOG = Logger.getLogger("io.ringpipe");
+  private static final Pattern LOST_END = Pattern.compile("messages (\\d+) to (\\d+) are lost");
 
   /** Values are far from the small numbers that headers hold, so that each is found only once. */
   private static final long FIRST_VALUE = 1L << 40;
@@ -190,9 +195,15 @@ class OperatorTest {
         return;
       }
       story.add("power loss");
-      send(1, true);
-      long synced = history.lastReadable;
-      send(100, false);
+      long synced;
+      try {
+        send(1, true);
+        synced = history.lastReadable;
+        send(100, false);
+      } catch (DamagedChannelException strayBitInUnusedRoom) {
+        repair();
+        return;
+      }
       long torn = synced + 1 + random.nextInt(100);
       Folders.damageMessage(folder, history.values.get(torn));
       boot++;
@@ -297,7 +308,8 @@ class OperatorTest {
     /** Reads all, and tells whether no damage was reported. */
     private boolean check(Journal journal) {
       List<Entry> entries = new ArrayList<>();
-      boolean unreported = attempt(() -> readInto(entries, journal));
+      NavigableMap<Long, Long> lostEnds = new TreeMap<>();
+      boolean unreported = attempt(() -> readInto(entries, journal, lostEnds));
       Entry last = null;
       for (Entry entry : entries) {
         assertEquals(history.values.get(entry.sequence()), entry.value(), "Not true: " + entry);
@@ -309,9 +321,28 @@ class OperatorTest {
         last = entry;
       }
       if (unreported && history.lastReadable > 0 && last != null) {
-        assertEquals(history.lastReadable, last.sequence(), "The end was lost in silence");
+        long accountedFor = lostEnds.getOrDefault(last.sequence() + 1, last.sequence());
+        assertTrue(last.sequence() <= history.lastReadable, "Beyond the end: " + last);
+        assertTrue(accountedFor >= history.lastReadable, "The end was lost in silence: " + last);
       }
-      return unreported;
+      return unreported && lostEnds.isEmpty();
+    }
+
+    /** Also collects the first and last number of each loss that the reader warns of. */
+    private void readInto(List<Entry> entries, Journal journal, Map<Long, Long> lostEnds) {
+      LOG.setFilter(
+          warning -> {
+            Matcher loss = LOST_END.matcher(warning.getMessage());
+            if (loss.find()) {
+              lostEnds.put(Long.valueOf(loss.group(1)), Long.valueOf(loss.group(2)));
+            }
+            return false;
+          });
+      try {
+        readInto(entries, journal);
+      } finally {
+        LOG.setFilter(null);
+      }
     }
 
     private void readInto(List<Entry> entries, Journal journal) {
@@ -350,6 +381,13 @@ class OperatorTest {
   @Test
   void aReaderGetsATruePartOfOneHistory() throws IOException {
     play(1, QUICK_SEEDS);
+  }
+
+  /** In these, damage reaches the end, and an appender then asks for its numbers. */
+  @Test
+  void damageAtTheEndIsReportedAndHidesNoLaterNumber() throws IOException {
+    play(41, 41);
+    play(47, 47);
   }
 
   @Test
