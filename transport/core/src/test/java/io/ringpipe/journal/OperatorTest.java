@@ -1,5 +1,7 @@
 package io.ringpipe.journal;
 
+import org.junit.jupiter.params.provider.ValueSource;
+import org.junit.jupiter.params.ParameterizedTest;
 import static io.ringpipe.testing.Entries.entry;
 import static io.ringpipe.testing.Entries.message;
 import static io.ringpipe.testing.Entries.replay;
@@ -383,11 +385,14 @@ class OperatorTest {
     play(1, QUICK_SEEDS);
   }
 
-  /** In these, damage reaches the end, and an appender then asks for its numbers. */
-  @Test
-  void damageAtTheEndIsReportedAndHidesNoLaterNumber() throws IOException {
-    play(41, 41);
-    play(47, 47);
+  /**
+   * In the first two, damage reaches the end. In the third a repair finds no data file, and in the
+   * last retention meets a missing file.
+   */
+  @ParameterizedTest
+  @ValueSource(ints = {41, 47, 556, 592})
+  void theSameInRareHistories(int seed) throws IOException {
+    play(seed, seed);
   }
 
   @Test

@@ -158,10 +158,8 @@ final class DataRepair implements FileMender.Surroundings {
     for (int file : List.copyOf(present.headSet(index))) {
       takeOut(file, "holds no message whose number is known");
     }
-    long first =
-        usable.isEmpty()
-            ? outside.stream().mapToLong(Checkpoint::sequence).max().orElse(1)
-            : usable.firstEntry().getValue();
+    long lastKnown = outside.stream().mapToLong(Checkpoint::sequence).max().orElse(1);
+    long first = index == 0 ? 1 : usable.getOrDefault(index, lastKnown);
     if (index > oldest && !usable.isEmpty()) {
       report.add(
           "The oldest data files are missing, so the journal starts at number " + first + ".");

@@ -131,16 +131,24 @@ public final class Retention {
     return next;
   }
 
+  /** Throws unless it is only an open claim that keeps a file from having its first checkpoint. */
   private void requireStartCanCome(int index) {
+    int newest = control.newest();
+    // Checkpoints are written in order, so the later one is loaded first.
+    boolean isOverdue = index < newest && files.startOf(newest) != null;
     DataFile file = files.tryOpen(index);
-    if (file != null) {
-      boolean damaged = file.checkpoints.isWritten(0) && !file.checkpoints.isWhole(0);
-      files.release(file);
-      if (damaged) {
-        throw new DamagedChannelException(
-            file.path
-                + " has a damaged index, so the file before it cannot be removed. Run \"ringpipe repair\", or retain more with updateRetention().");
+    if (file == null) {
+      if (index <= newest && index >= control.oldest()) {
+        throw files.missing(index);
       }
+      return;
+    }
+    boolean damaged = (isOverdue || file.checkpoints.isWritten(0)) && !file.checkpoints.isWhole(0);
+    files.release(file);
+    if (damaged) {
+      throw new DamagedChannelException(
+          file.path
+              + " has a damaged index, so the file before it cannot be removed. Run \"ringpipe repair\", or retain more with updateRetention().");
     }
   }
 
