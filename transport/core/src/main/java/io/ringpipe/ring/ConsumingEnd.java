@@ -14,6 +14,7 @@ import io.ringpipe.internal.ring.storage.Slot;
 import io.ringpipe.internal.ring.storage.SlotReader;
 import io.ringpipe.internal.seat.Segment;
 import io.ringpipe.internal.wait.CheckTimer;
+import io.ringpipe.internal.wait.Doorbell;
 import io.ringpipe.internal.wait.ReadPacer;
 import java.lang.invoke.VarHandle;
 import org.jspecify.annotations.Nullable;
@@ -21,6 +22,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * Reads runs of committed slots in place. It records its progress in the run's word, so that
  * whoever adopts the run after its death goes on where it stopped.
+ *
+ * <p>{@link #deliverNewRun} is the whole protocol for plain messages. The methods after it are the
+ * slow path, which handles every other case.
  */
 final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
   private final Memory memory;
@@ -38,6 +42,13 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
   private final int longestInline;
   private final DeferredRuns deferredRuns;
 
+  // Parts of the layout again, so that the usual poll has fewer objects to go through.
+  private final long slotsAddress;
+  private final long runsAddress;
+  private final long takeHintAddress;
+  private final long mask;
+  private final int firstPayloadOffset;
+
   // The current run, which is over when next reaches length. Counts are from its start.
   private long runStart;
   private int runOffset;
@@ -48,6 +59,9 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
 
   /** No run, deferred message or retry is open, and there are no dead letters to count for. */
   private boolean betweenRuns;
+
+  /** How many more messages {@link #poll} may take by itself. Lone ones are not counted. */
+  private int quickMessagesLeft = RunTaker.NO_QUICK_RUNS;
 
   private boolean outOfOrder;
   private long takenUpTo;
@@ -75,6 +89,11 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
     state = new RingState(segment, layout);
     deferredRuns = new DeferredRuns(memory, layout, state);
     taker = new RunTaker(segment, layout, state, pacer);
+    slotsAddress = memory.address(layout.slotOffset(0), layout.slots * Slot.LENGTH);
+    runsAddress = memory.address(layout.runOffset(0), layout.slots * Long.BYTES);
+    takeHintAddress = memory.address(layout.takeHintOffset, Long.BYTES);
+    mask = layout.slots - 1L;
+    firstPayloadOffset = layout.slotOffset(0) + Slot.PAYLOAD_OFFSET;
   }
 
   @Override
@@ -104,78 +123,72 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
 
   @Override
   public int poll(MessageHandler handler, int limit) {
+    int allowed = quickMessagesLeft;
+    if (allowed <= RunTaker.NO_QUICK_RUNS || limit <= 0) {
+      return pollSlowly(handler, limit);
+    }
+    long start = taker.head();
+    // Acquire "stamp": as in RingState.stamp.
+    long stamp = memory.getLongAcquireAt(slotsAddress + (start & mask) * Slot.LENGTH);
+    if (stamp < Slot.committed(start)) {
+      // Fetches the run's word now, so that the next message need not wait for that.
+      memory.getLongAcquireAt(runsAddress + (start & mask) * Long.BYTES);
+      taker.useIdleTime();
+      return pollLoop.foundNothing(handler, limit);
+    }
+    // A caller that spins will be back at once, so one run is enough for this poll, and the first
+    // message after a wait need not wait for a scan.
+    boolean alone = pacer.hasWaited();
+    int most = alone ? 1 : Math.min(limit, allowed);
+    if (most > 0 && timer.isSpinning()) {
+      pollLoop.beginPoll();
+      try {
+        int count = deliverNewRun(handler, start, most, false);
+        if (count > 0) {
+          pacer.receivedQuickly(count);
+          quickMessagesLeft -= alone ? 0 : count;
+          return count;
+        }
+      } finally {
+        if (betweenRuns) {
+          pollLoop.release();
+        } else {
+          pollLoop.finishPoll(this);
+        }
+      }
+    }
+    return pollSlowly(handler, limit);
+  }
+
+  /** Polls with all the chores, and decides how long later polls may do without them. */
+  private int pollSlowly(MessageHandler handler, int limit) {
     pacer.beforeLooking();
     if (!isReady() || limit <= 0) {
       return pollLoop.foundNothing(handler, limit);
     }
-    // A caller that spins will be back at once, so its first message need not wait for a scan.
-    boolean alone = pacer.hasWaited() && timer.isSpinning() && !pacer.isStreaming();
-    return alone && betweenRuns && tryDeliverAlone(handler, limit) ? 1 : pollRuns(handler, limit);
-  }
-
-  /**
-   * Delivers one message as a run of its own. It does as little as it can, so that the CPU can run
-   * ahead to a reply's first store while this message's cache line is on its way.
-   */
-  private boolean tryDeliverAlone(MessageHandler handler, int limit) {
-    Memory memory = this.memory;
-    RunTaker taker = this.taker;
-    long index = taker.head();
-    int slot = taker.headSlotOffset();
-    int run = taker.headRunOffset();
     pollLoop.beginPoll();
     try {
-      if (!taker.tryTakeOne()) {
-        return false;
-      }
-      long word = memory.getLong(slot + Slot.DETAILS_OFFSET);
-      int payload = slot + Slot.PAYLOAD_OFFSET;
-      details = word;
-      startedBefore = false;
-      outOfOrder = false;
-      takenUpTo = index + 1;
-      try {
-        if (Integer.compareUnsigned(Slot.inlineLength(word), longestInline) > 0) {
-          payload = reader.payloadOffset(index, word);
-        }
-        VarHandle.storeStoreFence(); // As in takeMessage.
-        handler.onMessage(memory.buffer(), payload, Slot.length(word));
-      } catch (Throwable e) {
-        beginRun(index, 1, 1, 0);
-        retries.handlerThrew();
-        endPoll();
-        throw e;
-      }
-      taker.finishRun(index, run, index + 1);
-      pacer.received(1, limit);
-      return true;
-    } finally {
-      pollLoop.release();
-    }
-  }
-
-  private int pollRuns(MessageHandler handler, int limit) {
-    pollLoop.beginPoll();
-    try {
-      int slots = betweenRuns ? taker.takeNew(limit) : 0;
-      int count = slots > 0 ? deliverRun(handler, taker.head() - slots, slots) : 0;
-      if (count == 0 || !(count == limit || taker.hasCaughtUp())) {
-        count = deliverRest(handler, limit, count);
-      }
+      int count = deliverRuns(handler, limit);
       pacer.received(count, limit);
+      boolean isQuick = betweenRuns && timer.isSpinning() && !pacer.mayHoldOff();
+      quickMessagesLeft = isQuick ? taker.allowQuickRuns() : RunTaker.NO_QUICK_RUNS;
       return count;
     } finally {
       pollLoop.finishPoll(this);
     }
   }
 
-  /** Delivers further new runs, and handles everything else on the slow path. */
-  private int deliverRest(MessageHandler handler, int limit, int delivered) {
-    int count = delivered;
+  /** Delivers new runs whole, and everything else step by step. */
+  private int deliverRuns(MessageHandler handler, int limit) {
+    int count = 0;
     while (count < limit && !lifecycle.isClosed() && !(betweenRuns && taker.hasCaughtUp())) {
-      int slots = betweenRuns ? taker.takeNew(limit - count) : 0;
-      if (slots > 0) {
-        count += deliverRun(handler, taker.head() - slots, slots);
+      int delivered =
+          betweenRuns && !taker.needsSlowPath()
+              ? deliverNewRun(handler, taker.head(), taker.limitRun(limit - count), true)
+              : 0;
+      if (delivered > 0) {
+        count += delivered;
+        taker.endRun(pollLoop.detector());
       } else if (deliverNext(handler, limit - count)) {
         count++;
         betweenRuns = isBetweenRuns();
@@ -197,53 +210,85 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
   }
 
   /**
-   * Delivers a run whose first message is started. If it stops early, the slow path continues from
-   * there.
+   * Takes the messages at the head with one CAS, which also starts the first, and delivers them.
+   * Returns 0 if anything is unusual. If it stops early, the slow path continues from there.
    */
-  private int deliverRun(MessageHandler handler, long start, int slots) {
+  private int deliverNewRun(MessageHandler handler, long start, int most, boolean isSized) {
     Memory memory = this.memory;
-    int offset = layout.runOffset(start);
-    long open = Run.open(id, slots);
+    long slots = slotsAddress;
+    long mask = this.mask;
+    long run = runsAddress + (start & mask) * Long.BYTES;
+    // Acquire "run": as in RingState.run.
+    long found = memory.getLongAcquireAt(run);
     boolean storesBack = pacer.storesBack();
+    long end = start;
+    // Acquire "stamp": as in RingState.stamp. Read after the run's word, the first stamp proves
+    // that the word is not of a later lap.
+    while (memory.getLongAcquireAt(slots + (end & mask) * Slot.LENGTH) == Slot.committed(end)
+        && ++end - start < most) {}
+    int count = (int) (end - start);
+    long progress = Run.withProgress(Run.open(id, count), 1, 0);
+    if (count == 0
+        || !Run.isFree(found, start)
+        || !memory.compareAndSetLongAt(run, found, progress)) {
+      return 0;
+    }
+    // Release "hint": pairs with the acquire in RingState.takeHint. It may go backwards.
+    memory.putLongReleaseAt(takeHintAddress, end);
+    taker.passRun(end);
+    takenUpTo = end;
     startedBefore = false;
     outOfOrder = false;
-    takenUpTo = start + slots;
-    for (int done = 0; ; ) {
-      int slot = layout.slotOffset(start + done);
-      long word = memory.getLong(slot + Slot.DETAILS_OFFSET);
-      int payload = slot + Slot.PAYLOAD_OFFSET;
+    if (isSized) {
+      taker.beginSizedRun(count, most);
+    }
+    for (long index = start; ; ) {
+      long slot = (index & mask) * Slot.LENGTH;
+      long word = memory.getLongAt(slots + slot + Slot.DETAILS_OFFSET);
+      int payload = firstPayloadOffset + (int) slot;
       details = word;
       try {
         if (Integer.compareUnsigned(Slot.inlineLength(word), longestInline) > 0) {
-          payload = reader.payloadOffset(start + done, word);
+          payload = reader.payloadOffset(index, word);
         }
         VarHandle.storeStoreFence(); // As in takeMessage.
         handler.onMessage(memory.buffer(), payload, Slot.length(word));
       } catch (Throwable e) {
-        beginRun(start, slots, done + 1, done);
+        beginRun(start, count, (int) (index - start) + 1, (int) (index - start));
         retries.handlerThrew();
         throw e;
       }
       if (storesBack) {
-        memory.evictFromOthers(slot + Slot.DETAILS_OFFSET, word);
-        if (Slot.length(word) > Slot.INLINE_LENGTH) {
-          pacer.storeBack(payload, Slot.length(word));
-        }
+        storeBack(index, word, payload);
       }
-      if (++done == slots) {
-        taker.finishRun(start, offset, start + slots);
-        taker.endRun(pollLoop.detector());
-        return slots;
+      if (++index == end) {
+        break;
       }
       if (lifecycle.isClosed()) {
-        beginRun(start, slots, done, done);
-        recordProgress();
-        return done;
+        return stopInRun(start, count, (int) (index - start));
       }
-      // Release "run": pairs with the acquire in RingState.run. One store consumes a message and
-      // starts the next.
-      memory.putLongRelease(offset, Run.withProgress(open, done + 1, done));
+      progress += Run.ONE_STEP;
+      // Release "run": pairs with the acquire in RingState.run.
+      memory.putLongReleaseAt(run, progress);
     }
+    // Release "run": as in Run.finish.
+    memory.putLongReleaseAt(run, end);
+    Doorbell.ringForSpace(memory);
+    taker.noteFinished(start, end);
+    return count;
+  }
+
+  private void storeBack(long index, long word, int payload) {
+    memory.evictFromOthers(layout.slotOffset(index) + Slot.DETAILS_OFFSET, word);
+    if (Slot.length(word) > Slot.INLINE_LENGTH) {
+      pacer.storeBack(payload, Slot.length(word));
+    }
+  }
+
+  private int stopInRun(long start, int slots, int done) {
+    beginRun(start, slots, done, done);
+    recordProgress();
+    return done;
   }
 
   private boolean isBetweenRuns() {
@@ -352,6 +397,7 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
 
   private void beginRun(long start, int slots, int startedSlots, int consumedSlots) {
     betweenRuns = false;
+    quickMessagesLeft = RunTaker.NO_QUICK_RUNS;
     runStart = start;
     runOffset = layout.runOffset(start);
     length = slots;
@@ -450,6 +496,9 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
   @Override
   public void repair() {
     taker.repair();
+    if (taker.needsSlowPath()) {
+      quickMessagesLeft = RunTaker.NO_QUICK_RUNS;
+    }
   }
 
   @Override

@@ -39,8 +39,10 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
   private final RingState state;
   private final RingRecovery recovery;
   private final SpinDelay delay;
-  private final int writeIndexOffset;
-  private final int noteOffset;
+  private final long writeIndexAddress;
+  private final long noteAddress;
+  private final long slotsAddress;
+  private final long mask;
   private final int maxMessageSize;
   private final boolean singleProducer;
   private final boolean inOrder;
@@ -49,7 +51,6 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
   private long limit;
 
   private long claimed = -1;
-  private int claimedSlot;
   private boolean claimedAnnex;
 
   ProducingEnd(Segment segment, RingLayout layout) {
@@ -62,8 +63,10 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
     this.layout = layout;
     state = new RingState(segment, layout);
     recovery = new RingRecovery(segment, layout, state);
-    writeIndexOffset = layout.writeIndexOffset;
-    noteOffset = Seats.fastWordOffset(segment.seats().own());
+    writeIndexAddress = memory.address(layout.writeIndexOffset, Long.BYTES);
+    noteAddress = memory.address(Seats.fastWordOffset(segment.seats().own()), Long.BYTES);
+    slotsAddress = memory.address(layout.slotOffset(0), layout.slots * Slot.LENGTH);
+    mask = layout.slots - 1L;
     singleProducer = layout.mode == RingMode.SINGLE_PRODUCER;
     maxMessageSize = segment.shape().maxMessageSize();
     inOrder = layout.mode == RingMode.IN_ORDER;
@@ -81,21 +84,23 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
     path.beginStores();
     try {
       // Nothing after a CAS can start before it ends, so all that is needed is worked out first.
+      long writeIndex = writeIndexAddress;
       // Acquire "claimed": as in RingState.writeIndex, with fewer objects to go through.
-      long index = memory.getLongAcquire(writeIndexOffset);
-      int slot = layout.slotOffset(index);
-      boolean inAnnex = length > Slot.INLINE_LENGTH;
-      int payload = inAnnex ? layout.annexOffset(index) : slot + Slot.PAYLOAD_OFFSET;
-      long details = Slot.details(path.type(), length, inAnnex);
+      long index = memory.getLongAcquireAt(writeIndex);
       if (length > maxMessageSize || index >= limit) {
         return path.trySendBySteps(array, source, length);
       }
-      if (!tryClaimIndex(index)) {
+      long slot = slotAddress(index);
+      boolean inAnnex = length > Slot.INLINE_LENGTH;
+      long payload =
+          inAnnex ? memory.address(layout.annexOffset(index), length) : slot + Slot.PAYLOAD_OFFSET;
+      long details = Slot.details(path.type(), length, inAnnex);
+      if (!tryClaimIndex(memory, writeIndex, index)) {
         backOff(SHORTEST_BACKOFF_SPINS);
         return path.trySendBySteps(array, source, length);
       }
-      memory.copyIn(payload, array, source, length);
-      memory.putLong(slot + Slot.DETAILS_OFFSET, details);
+      memory.copyInAt(payload, array, source, length);
+      memory.putLongAt(slot + Slot.DETAILS_OFFSET, details);
       claimed = index;
       commit(memory, index, slot, Slot.committed(index));
       path.requireStoresLanded();
@@ -105,6 +110,10 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
     }
   }
 
+  private long slotAddress(long index) {
+    return slotsAddress + (index & mask) * Slot.LENGTH;
+  }
+
   @Override
   public int reserve(int length) {
     long index = claimIndex();
@@ -112,19 +121,20 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
       return FULL;
     }
     claimed = index;
-    claimedSlot = layout.slotOffset(index);
     claimedAnnex = length > Slot.INLINE_LENGTH;
-    return claimedAnnex ? layout.annexOffset(index) : claimedSlot + Slot.PAYLOAD_OFFSET;
+    return claimedAnnex
+        ? layout.annexOffset(index)
+        : layout.slotOffset(index) + Slot.PAYLOAD_OFFSET;
   }
 
   /** Claims the next slot and returns its index, or {@link #NO_INDEX} if the ring is full. */
   private long claimIndex() {
     // Acquire "claimed": as in RingState.writeIndex, with fewer objects to go through.
-    long index = memory.getLongAcquire(writeIndexOffset);
+    long index = memory.getLongAcquireAt(writeIndexAddress);
     if (!hasRoom(index)) {
       return NO_INDEX;
     }
-    return tryClaimIndex(index) ? index : contend();
+    return tryClaimIndex(memory, writeIndexAddress, index) ? index : contend();
   }
 
   private boolean hasRoom(long index) {
@@ -151,14 +161,14 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
     return index < limit;
   }
 
-  private boolean tryClaimIndex(long index) {
-    note(index + 1);
+  private boolean tryClaimIndex(Memory memory, long writeIndex, long index) {
+    note(memory, index + 1);
     if (singleProducer) {
       // Release "claimed": pairs with the acquire in RingState.writeIndex.
-      memory.putLongRelease(writeIndexOffset, index + 1);
+      memory.putLongReleaseAt(writeIndex, index + 1);
       return true;
     }
-    return memory.compareAndSetLong(writeIndexOffset, index, index + 1);
+    return memory.compareAndSetLongAt(writeIndex, index, index + 1);
   }
 
   /** Backs off for longer after each lost CAS, so that the winner can keep the cache line. */
@@ -172,21 +182,21 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
       if (!hasRoom(index)) {
         return NO_INDEX;
       }
-      if (tryClaimIndex(index)) {
+      if (tryClaimIndex(memory, writeIndexAddress, index)) {
         return index;
       }
     }
   }
 
-  private void note(long value) {
+  private void note(Memory memory, long value) {
     // Release "note": pairs with the acquire in RingState.claimant, which then sees the last
     // stamp.
-    memory.putLongRelease(noteOffset, value);
+    memory.putLongReleaseAt(noteAddress, value);
   }
 
   private void backOff(int spins) {
     // Clear the note. If the winner died, a stale note here would make its claim look alive.
-    note(0);
+    note(memory, 0);
     for (int spin = 0; spin < spins; spin++) {
       Thread.onSpinWait();
     }
@@ -194,19 +204,20 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
 
   @Override
   public void publish(int type, int length) {
-    memory.putLong(claimedSlot + Slot.DETAILS_OFFSET, Slot.details(type, length, claimedAnnex));
-    commit(memory, claimed, claimedSlot, Slot.committed(claimed));
+    long slot = slotAddress(claimed);
+    memory.putLongAt(slot + Slot.DETAILS_OFFSET, Slot.details(type, length, claimedAnnex));
+    commit(memory, claimed, slot, Slot.committed(claimed));
   }
 
   @Override
   public void abandon() {
-    commit(memory, claimed, claimedSlot, Slot.skipped(claimed));
+    commit(memory, claimed, slotAddress(claimed), Slot.skipped(claimed));
     EventCounter.ABORTED_CLAIMS.add(memory, 1);
   }
 
-  private void commit(Memory memory, long index, int slot, long stamp) {
+  private void commit(Memory memory, long index, long slot, long stamp) {
     // Release "stamp": pairs with the acquire in RingState.stamp.
-    memory.putLongRelease(slot, stamp);
+    memory.putLongReleaseAt(slot, stamp);
     if (inOrder) {
       takeTurn();
     }

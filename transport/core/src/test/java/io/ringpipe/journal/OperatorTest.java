@@ -1,7 +1,5 @@
 package io.ringpipe.journal;
 
-import org.junit.jupiter.params.provider.ValueSource;
-import org.junit.jupiter.params.ParameterizedTest;
 import static io.ringpipe.testing.Entries.entry;
 import static io.ringpipe.testing.Entries.message;
 import static io.ringpipe.testing.Entries.replay;
@@ -40,6 +38,8 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /**
  * Plays an operator who copies, restores, damages and repairs a journal at random. A reader must

@@ -132,13 +132,7 @@ public class Memory {
 
   /** Copies into the file from an array, or from an address if the array is null. */
   public void copyIn(int offset, byte @Nullable [] array, long source, int length) {
-    long target = address(offset, length);
-    if (array == null) {
-      // With a constant null the compiler knows that these accesses are off the heap.
-      copy(null, source, null, target, length);
-    } else {
-      copy(array, source, null, target, length);
-    }
+    copyTo(address(offset, length), array, source, length);
     Reference.reachabilityFence(this);
   }
 
@@ -146,6 +140,80 @@ public class Memory {
   public void copyOut(int offset, byte @Nullable [] array, long target, int length) {
     copy(null, address(offset, length), array, target, length);
     Reference.reachabilityFence(this);
+  }
+
+  // A hot path keeps addresses in locals, since the compiler loads every field again after each
+  // acquire or release. These methods take one from address(), and do as those without "At".
+
+  public final long getLongAt(long address) {
+    long value = isWatched(address) ? getLong(offsetOf(address)) : UnsafeApi.getLong(address);
+    Reference.reachabilityFence(this);
+    return value;
+  }
+
+  public final void putLongAt(long address, long value) {
+    if (isWatched(address)) {
+      putLong(offsetOf(address), value);
+    } else {
+      UnsafeApi.putLong(address, value);
+    }
+    Reference.reachabilityFence(this);
+  }
+
+  public final long getLongAcquireAt(long address) {
+    long value =
+        isWatched(address)
+            ? getLongAcquire(offsetOf(address))
+            : UnsafeApi.getLongAcquire(null, address);
+    Reference.reachabilityFence(this);
+    return value;
+  }
+
+  public final void putLongReleaseAt(long address, long value) {
+    if (isWatched(address)) {
+      putLongRelease(offsetOf(address), value);
+    } else {
+      UnsafeApi.putLongRelease(null, address, value);
+    }
+    Reference.reachabilityFence(this);
+  }
+
+  public final boolean compareAndSetLongAt(long address, long expected, long value) {
+    boolean swapped =
+        isWatched(address)
+            ? compareAndSetLong(offsetOf(address), expected, value)
+            : UnsafeApi.compareAndSetLong(null, address, expected, value);
+    Reference.reachabilityFence(this);
+    return swapped;
+  }
+
+  public final void copyInAt(long address, byte @Nullable [] array, long source, int length) {
+    if (isWatched(address)) {
+      copyIn(offsetOf(address), array, source, length);
+    } else {
+      assert address(offsetOf(address), length) == address;
+      copyTo(address, array, source, length);
+    }
+    Reference.reachabilityFence(this);
+  }
+
+  /** Tells whether a subclass must see the access. While none is loaded, this is a constant. */
+  private boolean isWatched(long address) {
+    assert address(offsetOf(address), Long.BYTES) == address;
+    return getClass() != Memory.class;
+  }
+
+  private int offsetOf(long address) {
+    return Math.toIntExact(address - base);
+  }
+
+  private static void copyTo(long target, byte @Nullable [] array, long source, int length) {
+    if (array == null) {
+      // With a constant null the compiler knows that these accesses are off the heap.
+      copy(null, source, null, target, length);
+    } else {
+      copy(array, source, null, target, length);
+    }
   }
 
   private static void copy(

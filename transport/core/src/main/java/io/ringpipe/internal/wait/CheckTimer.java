@@ -17,6 +17,7 @@ public final class CheckTimer {
   private long lastClockRead;
   private int callsToSkip;
   private boolean spinning;
+  private boolean wasSoon;
 
   public CheckTimer(NanoClock clock) {
     this.clock = clock;
@@ -33,8 +34,11 @@ public final class CheckTimer {
       return false;
     }
     long now = clock.nanoTime();
-    spinning = now - lastClockRead < SPINNING_NANOS;
-    callsToSkip = spinning ? CALLS_PER_CLOCK_READ - 1 : 0;
+    boolean isSoon = now - lastClockRead < SPINNING_NANOS;
+    // One gap may only be an interrupt.
+    spinning = isSoon || wasSoon;
+    wasSoon = isSoon;
+    callsToSkip = isSoon ? CALLS_PER_CLOCK_READ - 1 : 0;
     lastClockRead = now;
     return isDueAt(now);
   }
@@ -70,6 +74,7 @@ public final class CheckTimer {
   public void readClockNextTime() {
     callsToSkip = 0;
     spinning = false;
+    wasSoon = false;
   }
 
   /** Makes the next call due. */

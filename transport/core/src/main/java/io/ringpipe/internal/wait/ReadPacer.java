@@ -62,7 +62,7 @@ public final class ReadPacer {
   private int shortfallsLeft;
 
   // Most polls only count down. While the receiver streams, every poll is reviewed.
-  private int untilReview = MESSAGES_PER_REVIEW;
+  private long untilReview = MESSAGES_PER_REVIEW;
   private int reviewInterval = MESSAGES_PER_REVIEW;
 
   private long untilMeasurement = MESSAGES_BEFORE_FIRST_MEASUREMENT;
@@ -120,6 +120,17 @@ public final class ReadPacer {
     }
   }
 
+  /** Does as {@link #received}, but leaves any review to a later call of that. */
+  public void receivedQuickly(int count) {
+    waited = false;
+    untilReview -= count;
+  }
+
+  /** Tells whether the next look must call {@link #beforeLooking}. */
+  public boolean mayHoldOff() {
+    return holdsOff || isStreaming();
+  }
+
   /** Notes a look that found no message. */
   public void foundNothing() {
     waited = true;
@@ -129,7 +140,7 @@ public final class ReadPacer {
   }
 
   private void review(int count, int limit) {
-    untilMeasurement -= (long) reviewInterval - untilReview;
+    untilMeasurement -= reviewInterval - untilReview;
     boolean alone = false;
     if (isStreaming()) {
       sinceCaughtUp += count;
@@ -148,7 +159,8 @@ public final class ReadPacer {
         beginHoldingOff();
       }
     }
-    untilReview = reviewInterval = isStreaming() ? 1 : MESSAGES_PER_REVIEW;
+    reviewInterval = isStreaming() ? 1 : MESSAGES_PER_REVIEW;
+    untilReview = reviewInterval;
   }
 
   /** The hint changes only at either end of the score, since that costs the sender a cache miss. */

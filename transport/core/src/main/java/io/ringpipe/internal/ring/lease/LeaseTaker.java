@@ -60,7 +60,7 @@ public final class LeaseTaker {
    */
   public long moveNew(int lease, long now) {
     long index = runs.head();
-    if (runs.takeNew(1) == 0) {
+    if (!runs.tryTakeOne()) {
       return NO_MESSAGE;
     }
     copyOrHandBack(index, lease, now);

@@ -44,7 +44,7 @@ public final class RingLayout implements KindLayout {
   public final int slots;
   public final int writeIndexOffset;
   public final int commitIndexOffset;
-  final int takeHintOffset;
+  public final int takeHintOffset;
   public final int reuseIndexOffset;
 
   /** Null unless the mode is leased. */

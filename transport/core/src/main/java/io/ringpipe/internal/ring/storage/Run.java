@@ -21,6 +21,9 @@ import io.ringpipe.internal.wait.Doorbell;
 public final class Run {
   static final int MAX_LENGTH = 256;
 
+  /** Added to an open run's word, it consumes one message and starts the next. */
+  public static final long ONE_STEP = withProgress(0, 1, 1);
+
   /** The owner of a run that its consumer handed back. */
   public static final long NOBODY = 0;
 
@@ -48,6 +51,11 @@ public final class Run {
   /** Returns the word of a run in which every handler has returned. */
   public static long withAllReturned(long run) {
     return withProgress(open(owner(run), length(run)), length(run) + 1, consumed(run));
+  }
+
+  /** Tells whether the word at an index's slot is of an earlier lap, so the slot is untaken. */
+  public static boolean isFree(long run, long index) {
+    return run >= 0 && run <= index;
   }
 
   static boolean isOpen(long run) {

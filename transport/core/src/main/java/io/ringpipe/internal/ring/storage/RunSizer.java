@@ -34,6 +34,12 @@ final class RunSizer {
     return limit;
   }
 
+  /** Returns how many messages may pass without this knowing. The run after them is timed. */
+  int allowUntimed() {
+    runsUntilTiming = 0;
+    return limit >= QUICK_LIMIT ? limit : 0;
+  }
+
   /**
    * Notes a new run. Most short runs of quick messages are not timed. None of them is while the
    * consumer keeps finding the ring empty.

@@ -10,9 +10,9 @@ import io.ringpipe.internal.wait.ReadPacer;
  */
 public final class RunTaker {
   public static final long NO_RUN = RingRecovery.NO_RUN;
+  public static final int NO_QUICK_RUNS = -1;
 
-  /** The reuse index is moved once in 1,024 slots. */
-  private static final int REUSE_STEP_BITS = 10;
+  private static final int SLOTS_PER_REUSE_STEP = 1024;
 
   private final Segment segment;
   private final Memory memory;
@@ -23,21 +23,21 @@ public final class RunTaker {
   private final ConsumerCount consumers;
   private final ReadPacer pacer;
   private final long id;
-  private final long runOfOne;
   private final boolean inOrder;
   private final boolean leased;
   private final int takeHintOffset;
+  private final int slotsOffset;
+  private final int mask;
 
   /** The start of a run that this end has not seen taken. */
   private long head;
 
-  // Worked out as the head moves, which takes them off the path from a message to its handler.
-  private int headSlotOffset;
-  private int headRunOffset;
-
   // This end has finished all the runs between these two indexes.
   private long finishedFrom;
   private long finishedTo;
+
+  /** Where this end last tried to move the reuse index to. */
+  private long lastReuseStep;
 
   private boolean mayHaveOrphans;
   private boolean caughtUp;
@@ -51,44 +51,31 @@ public final class RunTaker {
     this.state = state;
     memory = segment.memory();
     id = segment.id();
-    runOfOne = Run.withProgress(Run.open(id, 1), 1, 0);
+    mask = layout.mask;
+    slotsOffset = layout.slotsOffset;
     recovery = new RingRecovery(segment, layout, state);
     inOrder = layout.mode == RingMode.IN_ORDER;
     leased = layout.mode == RingMode.LEASED;
     takeHintOffset = layout.takeHintOffset;
     sizer = new RunSizer(segment.clock());
     consumers = new ConsumerCount(segment);
-    moveHead(state.takeHint());
+    head = state.takeHint();
     // Before any new run, so that a restarted consumer resumes in order.
     mayHaveOrphans = recovery.findOrphan() != NO_RUN;
-  }
-
-  private void moveHead(long index) {
-    head = index;
-    headSlotOffset = layout.slotOffset(index);
-    headRunOffset = layout.runOffset(index);
-  }
-
-  /** Acquire "stamp": as in RingState.stamp, with fewer objects to go through. */
-  private long headStamp() {
-    return memory.getLongAcquire(headSlotOffset);
   }
 
   public long head() {
     return head;
   }
 
-  public int headSlotOffset() {
-    return headSlotOffset;
-  }
-
-  public int headRunOffset() {
-    return headRunOffset;
+  /** Acquire "stamp": as in RingState.stamp, with fewer objects to go through. */
+  private long stamp(long index) {
+    return memory.getLongAcquire(slotsOffset + ((int) index & mask) * Slot.LENGTH);
   }
 
   /** Tells whether there may be a run to take. It does not write the file. */
   public boolean isReady() {
-    return (inOrder ? isCommitted(head) : headStamp() >= Slot.committed(head)) || mayHaveOrphans;
+    return (inOrder ? isCommitted(head) : stamp(head) >= Slot.committed(head)) || mayHaveOrphans;
   }
 
   /** Tells whether an index is committed or skipped. Its slot may have been reused since. */
@@ -96,16 +83,34 @@ public final class RunTaker {
     return inOrder ? index < recovery.commitIndex() : Slot.indexOf(state.stamp(index)) >= index;
   }
 
-  /** Frees a run that was delivered in one go, and now and then tells producers how far that is. */
+  /** Frees a run that was delivered in one go. */
   public void finishRun(long start, int runOffset, long end) {
     Run.finish(memory, runOffset, end);
+    noteFinished(start, end);
+  }
+
+  /** Notes that the caller has itself freed a run. */
+  public void noteFinished(long start, long end) {
     if (start != finishedTo) {
       finishedFrom = start;
     }
     finishedTo = end;
-    if ((start ^ end) >>> REUSE_STEP_BITS != 0) {
-      recovery.advanceReuseIndexOver(finishedFrom, end);
+    if (end - lastReuseStep >= SLOTS_PER_REUSE_STEP) {
+      moveReuseIndex();
     }
+  }
+
+  /** Moves the reuse index early, so that no message need wait for that. */
+  public void useIdleTime() {
+    if (finishedTo - lastReuseStep >= SLOTS_PER_REUSE_STEP / 2) {
+      moveReuseIndex();
+    }
+  }
+
+  /** Tells producers how far the runs are finished, which spares them the walk. */
+  private void moveReuseIndex() {
+    lastReuseStep = finishedTo;
+    recovery.advanceReuseIndexOver(finishedFrom, finishedTo);
   }
 
   /** Notes that the last run is over. */
@@ -145,7 +150,11 @@ public final class RunTaker {
             "the run at index " + start + " has the impossible word 0x" + Long.toHexString(run));
       } else {
         int count = countToTake(wanted);
-        if (tryTake(run, count, 0)) {
+        if (tryTake(layout.runOffset(start), run, count)) {
+          // A leased run is one slot, so there is no length to choose.
+          if (!leased) {
+            sizer.begin(count, pacer.hasWaited());
+          }
           return start;
         }
       }
@@ -153,63 +162,44 @@ public final class RunTaker {
     return NO_RUN;
   }
 
-  /**
-   * Takes a new run with no skipped slot. Unless it is for a lease, the same CAS starts its first
-   * message. Returns the run's length, or 0 if there is none or the slow path is needed.
-   */
-  public int takeNew(int wanted) {
-    long run = findNewRun();
-    if (run == NO_RUN) {
-      return 0;
-    }
-    int count = wanted == 1 ? 1 : countCommitted(head, limitRun(wanted));
-    return tryTake(run, count, leased ? 0 : 1) ? count : 0;
-  }
-
-  /** Takes and starts the message at the head, after a wait, unless anything is unusual. */
+  /** Takes the message at the head as a run, without starting it, unless anything is unusual. */
   public boolean tryTakeOne() {
-    long end = head + 1;
-    long run = findNewRun();
-    if (run == NO_RUN || !memory.compareAndSetLong(headRunOffset, run, runOfOne)) {
-      return false;
-    }
-    passRun(end);
-    sizer.begin(1, true);
-    return true;
-  }
-
-  /** Returns the run word at the head if a message waits there untaken, or {@link #NO_RUN}. */
-  private long findNewRun() {
     long start = head;
+    int runOffset = layout.runOffset(start);
     // Acquire "run": as in RingState.run.
-    long run = memory.getLongAcquire(headRunOffset);
+    long run = memory.getLongAcquire(runOffset);
     // Read after the run's word, the stamp proves that the word is not of a later lap.
-    boolean isNew = headStamp() == Slot.committed(start) && !Run.isOpen(run) && run <= start;
-    return isNew && !mayHaveOrphans && !inOrder ? run : NO_RUN;
+    return stamp(start) == Slot.committed(start)
+        && Run.isFree(run, start)
+        && !needsSlowPath()
+        && tryTake(runOffset, run, 1);
   }
 
-  private void passRun(long end) {
-    moveHead(end);
-    // Release "hint": pairs with the acquire in RingState.takeHint. It may go backwards.
-    memory.putLongRelease(takeHintOffset, end);
+  /** Notes that the caller has itself taken the run from the head up to an index. */
+  public void passRun(long end) {
+    head = end;
   }
 
-  /** Counts the committed slots in a row from one that is known to be, up to {@code most}. */
-  private int countCommitted(long start, int most) {
-    Memory memory = this.memory;
-    int slots = layout.slotsOffset;
-    int mask = layout.mask;
-    int count = 1;
-    long stamp = 0;
-    for (; count < most; count++) {
-      // Acquire "stamp": as in RingState.stamp.
-      stamp = memory.getLongAcquire(slots + ((int) (start + count) & mask) * Slot.LENGTH);
-      if (stamp != Slot.committed(start + count)) {
-        break;
-      }
+  /** Notes the length of a run that was just taken, and the most that it was allowed. */
+  public void beginSizedRun(int length, int most) {
+    caughtUp = length < most && stamp(head) <= Slot.committed(head);
+    sizer.begin(length, pacer.hasWaited());
+  }
+
+  /**
+   * Returns how many messages may now be taken in quick runs, which are neither timed nor shared
+   * out. It is {@link #NO_QUICK_RUNS} if even a lone message needs {@link #take}.
+   */
+  public int allowQuickRuns() {
+    if (needsSlowPath()) {
+      return NO_QUICK_RUNS;
     }
-    caughtUp = count < most && stamp < Slot.committed(start + count);
-    return count;
+    return consumers.get() > 1 ? 0 : sizer.allowUntimed();
+  }
+
+  /** Tells whether a stamp at the head is not enough to choose the next run. */
+  public boolean needsSlowPath() {
+    return mayHaveOrphans || inOrder;
   }
 
   /** Counts the slots that no consumer has taken yet, up to {@code most}. */
@@ -225,19 +215,14 @@ public final class RunTaker {
     return caughtUp && !mayHaveOrphans;
   }
 
-  private boolean tryTake(long found, int length, int started) {
-    long start = head;
-    long end = start + length;
-    if (!memory.compareAndSetLong(
-        headRunOffset, found, Run.withProgress(Run.open(id, length), started, 0))) {
+  private boolean tryTake(int runOffset, long found, int length) {
+    if (!memory.compareAndSetLong(runOffset, found, Run.open(id, length))) {
       caughtUp = false;
       return false;
     }
-    passRun(end);
-    // A leased run is one slot, so there is no length to choose.
-    if (!leased) {
-      sizer.begin(length, pacer.hasWaited());
-    }
+    head += length;
+    // Release "hint": pairs with the acquire in RingState.takeHint. It may go backwards.
+    memory.putLongRelease(takeHintOffset, head);
     return true;
   }
 
@@ -250,7 +235,7 @@ public final class RunTaker {
               + " was reused, though the reuse index is "
               + state.reuseIndex());
     }
-    moveHead(ahead);
+    head = ahead;
   }
 
   private int countToTake(int wanted) {
@@ -264,7 +249,7 @@ public final class RunTaker {
   }
 
   /** Returns how many slots the next run may have. */
-  private int limitRun(int wanted) {
+  public int limitRun(int wanted) {
     int most = Math.min(Math.min(wanted, sizer.limit()), layout.slots);
     // No more than a fair share of the backlog, in case these jobs turn out to be slow.
     for (int sharers = consumers.get();

@@ -13,7 +13,7 @@ package io.ringpipe.internal.ring.storage;
  * by a repairer that was paused for any number of laps fails.
  */
 public final class Slot {
-  static final int LENGTH = 64;
+  public static final int LENGTH = 64;
   public static final int DETAILS_OFFSET = 8;
   public static final int PAYLOAD_OFFSET = 16;
   public static final int INLINE_LENGTH = LENGTH - PAYLOAD_OFFSET;
