@@ -21,8 +21,8 @@ class ExchangeTest {
   static List<Arguments> pairs() {
     List<Arguments> pairs = new ArrayList<>();
     for (Kind kind : Kind.values()) {
-      for (Language from : Language.values()) {
-        for (Language to : Language.values()) {
+      for (Language from : Language.available()) {
+        for (Language to : Language.available()) {
           // The library's own tests have Java on both sides.
           if (kind.hasSenderIn(from) && (from != Language.JAVA || to != Language.JAVA)) {
             pairs.add(Arguments.of(kind, from, to));

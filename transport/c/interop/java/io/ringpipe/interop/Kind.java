@@ -25,7 +25,7 @@ enum Kind {
   }
 
   boolean hasSenderIn(Language language) {
-    return this != JOURNAL || language == Language.JAVA;
+    return this != JOURNAL || language.isJava();
   }
 
   Audit newAudit() {

@@ -74,7 +74,7 @@ class SoakTest {
   private static Language pick(SplittableRandom random, Kind kind, boolean sender) {
     return pick(
         random,
-        Stream.of(Language.values()).filter(it -> !sender || kind.hasSenderIn(it)).toList());
+        Language.available().stream().filter(it -> !sender || kind.hasSenderIn(it)).toList());
   }
 
   private static <T> T pick(SplittableRandom random, List<T> choices) {

@@ -14,11 +14,11 @@ import org.jspecify.annotations.Nullable;
 
 /** A child JVM that runs {@link ChildMain}. */
 final class ChildJvm {
-  static final String FIRST_RELEASE = "release 1.0";
-
   // Linux's numbers, on x86-64 and aarch64 alike.
   private static final int SIGCONT = 18;
   private static final int SIGSTOP = 19;
+
+  final Release release;
 
   private final Process process;
   private final BufferedReader answers;
@@ -29,8 +29,9 @@ final class ChildJvm {
   /** The JVM itself, which in another PID namespace is a child of the process that was started. */
   private ProcessHandle jvm;
 
-  ChildJvm(Process process, boolean forked, Path errors, String traits) {
+  ChildJvm(Process process, Release release, boolean forked, Path errors, String traits) {
     this.process = process;
+    this.release = release;
     this.forked = forked;
     this.errors = errors;
     this.traits = traits;
@@ -72,10 +73,6 @@ final class ChildJvm {
 
   void kill() {
     jvm.destroyForcibly();
-  }
-
-  boolean isFirstRelease() {
-    return traits.contains(FIRST_RELEASE);
   }
 
   boolean isAlive() {

@@ -36,12 +36,15 @@ final class LaunchFiles {
           "net/openhft/chronicle/core/",
           "org/slf4j/");
 
+  final Release release;
+
   private final Path folder;
   private final Path archive;
   private final Path jar;
 
   /** With an old jar, Ringpipe's classes come from that alone. */
   LaunchFiles(Path folder, @Nullable Path oldJar) throws IOException {
+    release = oldJar == null ? Release.CURRENT : Objects.requireNonNull(Release.of(oldJar));
     this.folder = Files.createDirectory(folder);
     archive = folder.resolve("classes.jsa");
     jar = folder.resolve("classes.jar");
@@ -62,14 +65,6 @@ final class LaunchFiles {
     try (InputStream library =
         Platform.class.getResourceAsStream(Platform.RESOURCE_PREFIX + "/" + JNA_LIBRARY)) {
       Files.copy(Objects.requireNonNull(library, JNA_LIBRARY), folder.resolve(JNA_LIBRARY));
-    }
-  }
-
-  static boolean holdsRingpipe(Path jar) {
-    try (ZipFile zip = new ZipFile(jar.toFile())) {
-      return zip.getEntry("io/ringpipe/Channel.class") != null;
-    } catch (IOException unreadable) {
-      return false;
     }
   }
 

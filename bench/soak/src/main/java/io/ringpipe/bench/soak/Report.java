@@ -13,7 +13,7 @@ final class Report {
   final List<Long> bySuccessors = new ArrayList<>();
   final List<String> usageChanges = new ArrayList<>();
   int kills;
-  int killsOfFirstRelease;
+  int killsOfOldRelease;
   int pauses;
 
   private final Audit audit;
@@ -32,7 +32,7 @@ final class Report {
         audit.subject.title(),
         kills,
         audit.interruptedSends,
-        killsOfFirstRelease == 0 ? "" : ", " + killsOfFirstRelease + " of release 1.0",
+        killsOfOldRelease == 0 ? "" : ", " + killsOfOldRelease + " of the old release",
         pauses);
     out.printf("  %d sent, %d handled, %s%n", audit.sent, audit.handled, audit.remarks());
     out.println("  " + audit.findings.summary());

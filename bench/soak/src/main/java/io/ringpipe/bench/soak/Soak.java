@@ -83,7 +83,7 @@ final class Soak {
 
   private void dismissUnfitSpares() throws IOException, InterruptedException, Abandoned {
     for (ChildJvm spare : List.copyOf(spares)) {
-      if (spare.isFirstRelease() && !subject.mixesWithFirstRelease()) {
+      if (!spare.release.takesPartIn(subject)) {
         await(spare + " to be ready", spare::hasAnswer);
         spares.remove(spare);
         spare.answer();
@@ -170,7 +170,8 @@ final class Soak {
     audit.watchFrom(System.nanoTime());
     victims.forEach(ends::remove);
     report.kills += victims.size();
-    report.killsOfFirstRelease += (int) dying.stream().filter(ChildJvm::isFirstRelease).count();
+    report.killsOfOldRelease +=
+        (int) dying.stream().filter(jvm -> jvm.release != Release.CURRENT).count();
     for (ChildJvm child : dying) {
       await(child + " to die", () -> !child.isAlive());
       child.discard();
@@ -210,7 +211,7 @@ final class Soak {
           random.nextLong(),
           audit.startFor(end));
       ends.put(end, child);
-      audit.heldBy(end, child.isFirstRelease());
+      audit.heldBy(end, child.release == Release.FIRST);
     }
     await("ends " + vacant + " to open", () -> vacant.stream().allMatch(end -> open[end]));
   }

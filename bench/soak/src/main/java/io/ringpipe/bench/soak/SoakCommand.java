@@ -74,7 +74,8 @@ public final class SoakCommand implements Callable<Integer> {
   @Option(
       names = "--old-jar",
       paramLabel = "JAR",
-      description = "The jar of release 1.0, for about half of the JVMs on the kinds that it has.")
+      description =
+          "An earlier release's jar, for about half of the JVMs on the kinds that it has.")
   private @Nullable Path oldJar;
 
   @Spec
@@ -95,7 +96,7 @@ public final class SoakCommand implements Callable<Integer> {
               + patienceSeconds
               + ": each must be at least 1.");
     }
-    if (oldJar != null && !LaunchFiles.holdsRingpipe(oldJar)) {
+    if (oldJar != null && Release.of(oldJar) == null) {
       throw new ParameterException(
           spec.commandLine(), "--old-jar: " + oldJar + " is not a jar of Ringpipe.");
     }

@@ -101,11 +101,6 @@ enum Subject {
     return isNamed(end) && !isLossy(end);
   }
 
-  /** Release 1.0 has streams too, but did not keep them whole across deaths. */
-  boolean mixesWithFirstRelease() {
-    return this != STREAM && this != RING_LEASED && this != SERVICE && this != JOURNAL;
-  }
-
   /** Returns more messages, streams or calls than the channel can hold. */
   int lap() {
     return switch (kind) {

@@ -122,9 +122,9 @@ final class TestBed implements AutoCloseable {
         start(
             new ProcessBuilder(prepared.archiver(scratch.resolve("first")))
                 .redirectError(errors.toFile()));
-    ChildJvm child = new ChildJvm(archiver, false, errors, "archiver");
+    ChildJvm child = new ChildJvm(archiver, prepared.release, false, errors, "archiver");
     if (ChildMain.READY.equals(child.answer())) {
-      warmUp(child, scratch, oldJar != null);
+      warmUp(child, scratch);
     }
     archiver.getOutputStream().close();
     if (archiver.waitFor() != 0) {
@@ -138,10 +138,9 @@ final class TestBed implements AutoCloseable {
     return prepared;
   }
 
-  private void warmUp(ChildJvm child, Path scratch, boolean old)
-      throws IOException, InterruptedException {
+  private void warmUp(ChildJvm child, Path scratch) throws IOException, InterruptedException {
     for (Subject subject : Subject.values()) {
-      if (old && !subject.mixesWithFirstRelease()) {
+      if (!child.release.takesPartIn(subject)) {
         continue;
       }
       Path channel = scratch.resolve(subject.name());
@@ -191,18 +190,20 @@ final class TestBed implements AutoCloseable {
     if (isolations.contains(Isolation.TMPFS)) {
       traits.add("private tmpfs");
     }
-    boolean old = oldLaunchFiles != null && subject.mixesWithFirstRelease() && number % 7 % 2 == 1;
-    if (old) {
-      traits.add(ChildJvm.FIRST_RELEASE);
+    LaunchFiles files = Objects.requireNonNull(launchFiles);
+    if (oldLaunchFiles != null
+        && oldLaunchFiles.release.takesPartIn(subject)
+        && number % 7 % 2 == 1) {
+      files = oldLaunchFiles;
+      traits.add(files.release.title);
     }
     // Not on the small tmpfs, where a portable JVM would hold the room until it collects garbage.
     Path warmUp = root.resolve("warm-up-" + number);
-    command.addAll(
-        Objects.requireNonNull(old ? oldLaunchFiles : launchFiles).child(backEnd, warmUp, subject));
+    command.addAll(files.child(backEnd, warmUp, subject));
     traits.forEach(trait -> traitCounts.merge(trait, 1, Integer::sum));
     Path errors = root.resolve("stderr-" + number);
     Process process = start(new ProcessBuilder(command).redirectError(errors.toFile()));
-    return new ChildJvm(process, forked, errors, String.join(", ", traits));
+    return new ChildJvm(process, files.release, forked, errors, String.join(", ", traits));
   }
 
   /** Returns how many JVMs had each trait. */
