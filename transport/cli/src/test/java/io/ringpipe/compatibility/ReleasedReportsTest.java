@@ -2,7 +2,6 @@ package io.ringpipe.compatibility;
 
 import static java.util.stream.Collectors.joining;
 import static org.junit.jupiter.api.Assertions.assertEquals;
-import static org.junit.jupiter.api.Assertions.assertFalse;
 
 import com.google.gson.JsonElement;
 import com.google.gson.JsonParser;
@@ -10,16 +9,18 @@ import com.google.gson.JsonPrimitive;
 import io.ringpipe.board.Board;
 import io.ringpipe.broadcast.Broadcast;
 import io.ringpipe.cli.Main;
+import io.ringpipe.journal.Journal;
 import io.ringpipe.pipe.Pipe;
 import io.ringpipe.ring.Ring;
+import io.ringpipe.service.Service;
 import io.ringpipe.sync.SharedCounter;
 import io.ringpipe.sync.SharedMutex;
 import io.ringpipe.sync.SharedSpinLock;
+import io.ringpipe.testing.Baselines;
 import io.ringpipe.testing.Child;
 import io.ringpipe.testing.FileKind;
 import io.ringpipe.testing.Sandbox;
 import java.nio.channels.FileChannel;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.List;
@@ -33,14 +34,13 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 
 /**
- * Scripts and dashboards written for 1.0 still find each JSON field with its type, and each metric
- * with its type and labels. More fields, words and metrics are allowed.
+ * Scripts and dashboards written for a release still find each JSON field with its type, and each
+ * metric with its type and labels. More fields, words and metrics are allowed.
  */
 class ReleasedReportsTest {
-  private static final Path RELEASED = Path.of("src/test/resources/reports/1.0.0.txt");
   private static final List<String> COMMANDS =
       List.of(
-          "stat pipe --json",
+          "stat NAME --json",
           "ls --json",
           "top --count 1 --interval 10ms --json",
           "ls --prometheus");
@@ -55,7 +55,29 @@ class ReleasedReportsTest {
   @Test
   void everyReleasedFieldAndMetricKeepsItsForm() throws Exception {
     openEveryKindWithEndsInEveryState();
-    for (String command : COMMANDS) {
+    Baselines.check("reports", readReports("pipe"));
+  }
+
+  /**
+   * These came after 1.0, and give some fields a further form, so they have their own baselines.
+   */
+  @Test
+  void soDoThoseOfJournalsServicesAndLeases() throws Exception {
+    Journal journal = Journal.at(sandbox.channel("journal"));
+    sandbox.keep(journal.reader("audit"));
+    sandbox.keep(journal.appender()).send(new byte[1]);
+    Service service = Service.at(sandbox.channel("service"));
+    sandbox.keep(service.server());
+    sandbox.keep(service.client());
+    Ring jobs = Ring.at(sandbox.channel("jobs")).capacity(1 << 16).mode(Ring.Mode.LEASED);
+    sandbox.keep(jobs.producer()).send(new byte[1]);
+    sandbox.keep(jobs.consumer());
+    Baselines.check("later-reports", readReports("journal"));
+  }
+
+  private List<String> readReports(String name) throws Exception {
+    for (String form : COMMANDS) {
+      String command = form.replace("NAME", name);
       Child child = sandbox.start(Main.class, command.split(" ", -1));
       assertEquals(0, child.exitCode(), child.stderr());
       for (String line : child.remainingLines()) {
@@ -66,14 +88,9 @@ class ReleasedReportsTest {
         }
       }
     }
-    List<String> current =
-        forms.entrySet().stream()
-            .map(entry -> entry.getKey() + ": " + String.join(" | ", entry.getValue()))
-            .toList();
-    List<String> released = Files.readAllLines(RELEASED);
-    assertFalse(released.isEmpty(), RELEASED + " is empty");
-    List<String> missing = released.stream().filter(line -> !current.contains(line)).toList();
-    assertEquals(List.of(), missing, "The reports now have:\n" + String.join("\n", current) + "\n");
+    return forms.entrySet().stream()
+        .map(entry -> entry.getKey() + ": " + String.join(" | ", entry.getValue()))
+        .toList();
   }
 
   private void openEveryKindWithEndsInEveryState() throws Exception {

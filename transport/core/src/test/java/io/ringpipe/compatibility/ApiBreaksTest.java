@@ -4,6 +4,8 @@ import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertNotEquals;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import io.ringpipe.testing.ApiBreaks;
+import io.ringpipe.testing.ApiSignature;
 import java.net.URL;
 import java.net.URLClassLoader;
 import java.nio.file.Files;

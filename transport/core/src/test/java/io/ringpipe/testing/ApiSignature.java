@@ -1,8 +1,7 @@
-package io.ringpipe.compatibility;
+package io.ringpipe.testing;
 
 import static java.util.stream.Collectors.joining;
 
-import io.ringpipe.End;
 import java.io.IOException;
 import java.lang.reflect.Constructor;
 import java.lang.reflect.Executable;
@@ -46,12 +45,15 @@ public final class ApiSignature {
           "io.ringpipe.Peer",
           "io.ringpipe.bridge.Bridge",
           "io.ringpipe.bridge.Relay",
+          "io.ringpipe.inspect.Blockage",
           "io.ringpipe.inspect.Holding",
           "io.ringpipe.inspect.Listing",
           "io.ringpipe.inspect.NamedFigure",
           "io.ringpipe.inspect.ReaderStatus",
           "io.ringpipe.inspect.Status",
+          "io.ringpipe.journal.Batch",
           "io.ringpipe.journal.NamedReader",
+          "io.ringpipe.journal.Processor",
           "io.ringpipe.ring.RingQueue",
           "io.ringpipe.select.WaitSet",
           "io.ringpipe.service.Reply",
@@ -67,25 +69,20 @@ public final class ApiSignature {
 
   private ApiSignature() {}
 
-  /** Takes a module-info.java, and prints the facts of the library on the class path. */
-  public static void main(String[] args) throws Exception {
-    ofLibrary(Path.of(args[0])).forEach(System.out::println);
-  }
-
-  static SortedSet<String> ofLibrary(Path moduleInfo)
+  /** Takes the text of a module's declaration, and any of its classes. */
+  public static SortedSet<String> of(String module, Class<?> member)
       throws IOException, ReflectiveOperationException, URISyntaxException {
-    String module = Files.readString(moduleInfo);
-    Path code = Path.of(End.class.getProtectionDomain().getCodeSource().getLocation().toURI());
+    Path code = Path.of(member.getProtectionDomain().getCodeSource().getLocation().toURI());
     if (Files.isDirectory(code)) {
-      return of(module, code, End.class.getClassLoader());
+      return of(module, code, member.getClassLoader());
     }
     try (FileSystem jar = FileSystems.newFileSystem(code)) {
-      return of(module, jar.getPath("/"), End.class.getClassLoader());
+      return of(module, jar.getPath("/"), member.getClassLoader());
     }
   }
 
   /** Takes the text of a module's declaration, the root of its class files, and their loader. */
-  static SortedSet<String> of(String module, Path classes, ClassLoader loader)
+  public static SortedSet<String> of(String module, Path classes, ClassLoader loader)
       throws IOException, ReflectiveOperationException {
     ApiSignature signature = new ApiSignature();
     signature.addModule(module);
@@ -138,8 +135,7 @@ public final class ApiSignature {
     List<Method> methods =
         withInheritedProtected(type, type.getMethods(), Class::getDeclaredMethods);
     for (Method method : methods) {
-      // What the JDK declares varies with its version, and is held by the supertypes.
-      if (method.getDeclaringClass().getClassLoader() != null) {
+      if (!isForeign(method.getDeclaringClass())) {
         String result = method.getGenericReturnType().getTypeName();
         facts.add(name + " method " + declaration(method, result + " " + method.getName()));
       }
@@ -159,7 +155,7 @@ public final class ApiSignature {
                       (supertype instanceof ParameterizedType generic
                           ? generic.getRawType()
                           : supertype);
-              boolean ours = raw.getClassLoader() == type.getClassLoader();
+              boolean ours = raw.getClassLoader() == type.getClassLoader() && !isForeign(raw);
               if (raw != Object.class && (!ours || isVisible(raw))) {
                 facts.add(name + " extends " + supertype.getTypeName());
               }
@@ -201,13 +197,18 @@ public final class ApiSignature {
       }
       if (!Modifier.isFinal(modifiers)
           && !Modifier.isStatic(modifiers)
-          && method.getDeclaringClass().getClassLoader() != null) {
+          && !isForeign(method.getDeclaringClass())) {
         facts.add(name + " lets users override " + call);
       }
     }
     if (type.isInterface() && abstractMethods == 1) {
       facts.add(name + " can be a lambda");
     }
+  }
+
+  /** What the JDK and gRPC declare varies with their versions, and is held by the supertypes. */
+  private static boolean isForeign(Class<?> type) {
+    return type.getClassLoader() == null || type.getName().startsWith("io.grpc.");
   }
 
   private static boolean isImplementable(Class<?> type) {

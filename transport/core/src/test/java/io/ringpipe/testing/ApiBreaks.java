@@ -1,7 +1,7 @@
-package io.ringpipe.compatibility;
+package io.ringpipe.testing;
 
-import static io.ringpipe.compatibility.ApiSignature.IMPLEMENTABLE;
-import static io.ringpipe.compatibility.ApiSignature.MUST_IMPLEMENT;
+import static io.ringpipe.testing.ApiSignature.IMPLEMENTABLE;
+import static io.ringpipe.testing.ApiSignature.MUST_IMPLEMENT;
 
 import java.util.ArrayList;
 import java.util.Collection;
@@ -13,12 +13,12 @@ import java.util.regex.Pattern;
  * Compares two {@link ApiSignature}s. Every released fact must still hold, with two exceptions: a
  * limit named {@code MAX_} may rise, and the abstract methods that users implement may only shrink.
  */
-final class ApiBreaks {
+public final class ApiBreaks {
   private static final Pattern LIMIT = Pattern.compile("(\\S+ value MAX_\\w+ = )(\\d+)");
 
   private ApiBreaks() {}
 
-  static List<String> between(Collection<String> released, Collection<String> current) {
+  public static List<String> between(Collection<String> released, Collection<String> current) {
     List<String> breaks = new ArrayList<>();
     for (String fact : released) {
       if (!current.contains(fact) && !fact.contains(MUST_IMPLEMENT) && !isRaised(fact, current)) {
