@@ -13,8 +13,6 @@ import java.lang.reflect.ParameterizedType;
 import java.lang.reflect.Type;
 import java.lang.reflect.TypeVariable;
 import java.net.URISyntaxException;
-import java.nio.file.FileSystem;
-import java.nio.file.FileSystems;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -73,12 +71,7 @@ public final class ApiSignature {
   public static SortedSet<String> of(String module, Class<?> member)
       throws IOException, ReflectiveOperationException, URISyntaxException {
     Path code = Path.of(member.getProtectionDomain().getCodeSource().getLocation().toURI());
-    if (Files.isDirectory(code)) {
-      return of(module, code, member.getClassLoader());
-    }
-    try (FileSystem jar = FileSystems.newFileSystem(code)) {
-      return of(module, jar.getPath("/"), member.getClassLoader());
-    }
+    return of(module, code, member.getClassLoader());
   }
 
   /** Takes the text of a module's declaration, the root of its class files, and their loader. */
