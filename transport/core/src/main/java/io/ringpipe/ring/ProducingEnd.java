@@ -4,6 +4,7 @@ import io.ringpipe.internal.end.SendPath;
 import io.ringpipe.internal.end.SendingEnd;
 import io.ringpipe.internal.file.EventCounter;
 import io.ringpipe.internal.memory.Memory;
+import io.ringpipe.internal.ring.storage.AnnexPrefetch;
 import io.ringpipe.internal.ring.storage.ConsumerCount;
 import io.ringpipe.internal.ring.storage.RingLayout;
 import io.ringpipe.internal.ring.storage.RingMode;
@@ -99,6 +100,7 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
         backOff(SHORTEST_BACKOFF_SPINS);
         return path.trySendBySteps(array, source, length);
       }
+      AnnexPrefetch.touchForWriting(memory, payload, length);
       memory.copyInAt(payload, array, source, length);
       memory.putLongAt(slot + Slot.DETAILS_OFFSET, details);
       claimed = index;
@@ -122,9 +124,12 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
     }
     claimed = index;
     claimedAnnex = length > Slot.INLINE_LENGTH;
-    return claimedAnnex
-        ? layout.annexOffset(index)
-        : layout.slotOffset(index) + Slot.PAYLOAD_OFFSET;
+    if (!claimedAnnex) {
+      return layout.slotOffset(index) + Slot.PAYLOAD_OFFSET;
+    }
+    int annex = layout.annexOffset(index);
+    AnnexPrefetch.touchForWriting(memory, memory.address(annex, length), length);
+    return annex;
   }
 
   /** Claims the next slot and returns its index, or {@link #NO_INDEX} if the ring is full. */
