@@ -20,8 +20,6 @@ public final class LeaseTaker {
   /** What it returns when it freed a slot whose message a dead consumer had leased already. */
   static final long FOUND_ORPHAN = -2;
 
-  private static final int SLOTS_READ_AHEAD = 16;
-
   private final Segment segment;
   private final Memory memory;
   private final RingLayout layout;
@@ -29,12 +27,8 @@ public final class LeaseTaker {
   private final RingState state;
   private final LeaseTable table;
   private final SlotReader reader;
-  private final ReadPacer pacer;
 
   public final RunTaker runs;
-
-  /** The slots before this index have been read ahead. */
-  private long readUpTo;
 
   public LeaseTaker(
       Segment segment,
@@ -48,7 +42,6 @@ public final class LeaseTaker {
     this.leases = leases;
     this.state = state;
     this.table = table;
-    this.pacer = pacer;
     memory = segment.memory();
     reader = new SlotReader(segment, layout);
     runs = new RunTaker(segment, layout, state, pacer);
@@ -64,14 +57,7 @@ public final class LeaseTaker {
       return NO_MESSAGE;
     }
     copyOrHandBack(index, lease, now);
-    if (pacer.storesBack()) {
-      int details = layout.slotOffset(index) + Slot.DETAILS_OFFSET;
-      memory.evictFromOthers(details, memory.getLong(details));
-    }
     runs.finishRun(index, layout.runOffset(index), index + 1);
-    if (index + 1 >= readUpTo && !pacer.hasWaited()) {
-      readAhead(index + 1);
-    }
     return index;
   }
 
@@ -124,18 +110,6 @@ public final class LeaseTaker {
     // Release "run": pairs with the acquire in RingState.run, by whoever adopts it.
     memory.putLongRelease(layout.runOffset(index), Run.withOwner(state.run(index), Run.NOBODY));
     runs.noteHandedBack(index);
-  }
-
-  /**
-   * Prefetches the cache lines of waiting messages in parallel. Otherwise they would come one after
-   * another, since each job's CAS and read of the clock hold the next job's loads back.
-   */
-  private void readAhead(long first) {
-    long index = first;
-    while (index < first + SLOTS_READ_AHEAD && state.stamp(index) == Slot.committed(index)) {
-      index++;
-    }
-    readUpTo = index;
   }
 
   private boolean wasLeased(long index) {
