@@ -47,7 +47,9 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
   private final long runsAddress;
   private final long takeHintAddress;
   private final long mask;
-  private final int firstPayloadOffset;
+
+  /** Added to the low half of a slot's address, it gives the offset of the slot's payload. */
+  private final int payloadBias;
 
   // The current run, which is over when next reaches length. Counts are from its start.
   private long runStart;
@@ -93,7 +95,7 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
     runsAddress = memory.address(layout.runOffset(0), layout.slots * Long.BYTES);
     takeHintAddress = memory.address(layout.takeHintOffset, Long.BYTES);
     mask = layout.slots - 1L;
-    firstPayloadOffset = layout.slotOffset(0) + Slot.PAYLOAD_OFFSET;
+    payloadBias = layout.slotOffset(0) + Slot.PAYLOAD_OFFSET - (int) slotsAddress;
   }
 
   @Override
@@ -131,8 +133,6 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
     // Acquire "stamp": as in RingState.stamp.
     long stamp = memory.getLongAcquireAt(slotsAddress + (start & mask) * Slot.LENGTH);
     if (stamp < Slot.committed(start)) {
-      // Fetches the run's word now, so that the next message need not wait for that.
-      memory.getLongAcquireAt(runsAddress + (start & mask) * Long.BYTES);
       taker.useIdleTime();
       return pollLoop.foundNothing(handler, limit);
     }
@@ -213,20 +213,18 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
    * Takes the messages at the head with one CAS, which also starts the first, and delivers them.
    * Returns 0 if anything is unusual. If it stops early, the slow path continues from there.
    */
-  private int deliverNewRun(MessageHandler handler, long start, int most, boolean isSized) {
+  private int deliverNewRun(MessageHandler handler, long start, int wanted, boolean isSized) {
     Memory memory = this.memory;
-    long slots = slotsAddress;
-    long mask = this.mask;
-    long run = runsAddress + (start & mask) * Long.BYTES;
+    int place = (int) (start & mask);
+    long first = slotsAddress + (long) place * Slot.LENGTH;
+    long run = runsAddress + (long) place * Long.BYTES;
+    // The run stops at the ring's end, so that its slots lie in a row.
+    int most = Math.min(wanted, (int) mask + 1 - place);
     // Acquire "run": as in RingState.run.
     long found = memory.getLongAcquireAt(run);
-    boolean storesBack = pacer.storesBack();
-    long end = start;
-    // Acquire "stamp": as in RingState.stamp. Read after the run's word, the first stamp proves
-    // that the word is not of a later lap.
-    while (memory.getLongAcquireAt(slots + (end & mask) * Slot.LENGTH) == Slot.committed(end)
-        && ++end - start < most) {}
-    int count = (int) (end - start);
+    // Read after the run's word, the first stamp proves that the word is not of a later lap.
+    int count = countCommitted(memory, first, start, most);
+    long end = start + count;
     long progress = Run.withProgress(Run.open(id, count), 1, 0);
     if (count == 0
         || !Run.isFree(found, start)
@@ -242,30 +240,34 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
     if (isSized) {
       taker.beginSizedRun(count, most);
     }
-    for (long index = start; ; ) {
-      long slot = (index & mask) * Slot.LENGTH;
-      long word = memory.getLongAt(slots + slot + Slot.DETAILS_OFFSET);
-      int payload = firstPayloadOffset + (int) slot;
+    boolean storesBack = pacer.storesBack();
+    long slot = first;
+    for (int done = 0; ; slot += Slot.LENGTH) {
+      long word = memory.getLongAt(slot + Slot.DETAILS_OFFSET);
+      int payload = (int) slot + payloadBias;
       details = word;
       try {
         if (Integer.compareUnsigned(Slot.inlineLength(word), longestInline) > 0) {
-          payload = reader.payloadOffset(index, word);
+          payload = reader.payloadOffset(start + done, word);
         }
         VarHandle.storeStoreFence(); // As in takeMessage.
         handler.onMessage(memory.buffer(), payload, Slot.length(word));
       } catch (Throwable e) {
-        beginRun(start, count, (int) (index - start) + 1, (int) (index - start));
+        beginRun(start, count, done + 1, done);
         retries.handlerThrew();
         throw e;
       }
       if (storesBack) {
-        storeBack(index, word, payload);
+        memory.evictFromOthersAt(slot + Slot.DETAILS_OFFSET, word);
+        if (Slot.length(word) > Slot.INLINE_LENGTH) {
+          pacer.storeBack(payload, Slot.length(word));
+        }
       }
-      if (++index == end) {
+      if (++done == count) {
         break;
       }
       if (lifecycle.isClosed()) {
-        return stopInRun(start, count, (int) (index - start));
+        return stopInRun(start, count, done);
       }
       progress += Run.ONE_STEP;
       // Release "run": pairs with the acquire in RingState.run.
@@ -278,11 +280,16 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
     return count;
   }
 
-  private void storeBack(long index, long word, int payload) {
-    memory.evictFromOthers(layout.slotOffset(index) + Slot.DETAILS_OFFSET, word);
-    if (Slot.length(word) > Slot.INLINE_LENGTH) {
-      pacer.storeBack(payload, Slot.length(word));
+  /** Counts the committed slots in a row. The shorter this loop, the more lines come at once. */
+  private static int countCommitted(Memory memory, long first, long start, int most) {
+    long slot = first;
+    long end = first + (long) most * Slot.LENGTH;
+    long stamp = Slot.committed(start);
+    // Acquire "stamp": as in RingState.stamp.
+    while (memory.getLongAcquireAt(slot) == stamp && (slot += Slot.LENGTH) != end) {
+      stamp += Slot.STAMP_STEP;
     }
+    return (int) (slot - first) / Slot.LENGTH;
   }
 
   private int stopInRun(long start, int slots, int done) {

@@ -25,7 +25,6 @@ import org.jspecify.annotations.Nullable;
 final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
   private static final long NO_INDEX = -1;
   private static final int MAX_RUNS_PER_LOOK = 512;
-  private static final int SLOTS_FETCHED_AHEAD = 8;
   private static final int MAX_YIELDS_FOR_TURN = 16;
   private static final int SHORTEST_BACKOFF_SPINS = 128;
   private static final int LONGEST_BACKOFF_SPINS = 2048;
@@ -229,8 +228,8 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
     if (Doorbell.isRaisedForData(memory)) {
       wakeConsumer();
     }
-    if ((index & (SLOTS_FETCHED_AHEAD - 1)) == 0) {
-      fetchAhead();
+    if (((index + 1) & (Memory.LINES_PER_FETCH - 1)) == 0) {
+      fetchAhead(memory, index + 1);
     }
   }
 
@@ -238,11 +237,10 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
    * Prefetches the next slots' cache lines for writing, in parallel. Otherwise each claim's CAS
    * would wait for the line of the message before it, one transfer after another.
    */
-  private void fetchAhead() {
-    long end =
-        Math.min(Math.min(limit, Slot.INDEXES_WITH_ZERO_BYTE), claimed + 1 + SLOTS_FETCHED_AHEAD);
-    for (long index = claimed + 1; index < end; index++) {
-      memory.fetchForWriting(layout.slotOffset(index) + Slot.ZERO_BYTE_OFFSET);
+  private void fetchAhead(Memory memory, long first) {
+    // A ring with this much room has a multiple of that many slots, so these do not wrap.
+    if (first + Memory.LINES_PER_FETCH <= limit && first < Slot.INDEXES_WITH_ZERO_BYTE) {
+      memory.fetchLinesForWritingAt(slotAddress(first) + Slot.ZERO_BYTE_OFFSET);
     }
   }
 

@@ -18,6 +18,7 @@ import org.jspecify.annotations.Nullable;
 @SuppressWarnings("ReachabilityFenceUsage")
 public class Memory {
   public static final int CACHE_LINE = 64;
+  public static final int LINES_PER_FETCH = 8;
 
   private static final int LONGEST_WORDWISE_COPY = 64;
 
@@ -193,6 +194,29 @@ public class Memory {
     } else {
       assert address(offsetOf(address), length) == address;
       copyTo(address, array, source, length);
+    }
+    Reference.reachabilityFence(this);
+  }
+
+  public final void evictFromOthersAt(long address, long value) {
+    if (isWatched(address)) {
+      evictFromOthers(offsetOf(address), value);
+    } else {
+      // Release "stored back": as in evictFromOthers.
+      UnsafeApi.putLongRelease(null, address, value);
+    }
+    Reference.reachabilityFence(this);
+  }
+
+  /** Does as {@link #fetchForWriting} at one place in each of {@link #LINES_PER_FETCH} lines. */
+  public final void fetchLinesForWritingAt(long address) {
+    assert address(offsetOf(address), (LINES_PER_FETCH - 1) * CACHE_LINE + 1) == address;
+    for (int line = 0; line < LINES_PER_FETCH; line++) {
+      if (getClass() != Memory.class) {
+        fetchForWriting(offsetOf(address) + line * CACHE_LINE);
+      } else {
+        UnsafeApi.putByteOpaque(null, address + line * CACHE_LINE, (byte) 0);
+      }
     }
     Reference.reachabilityFence(this);
   }

@@ -24,6 +24,9 @@ public final class Slot {
   /** Half of the indexes for which that holds. The rest is a margin for a paused process. */
   public static final long INDEXES_WITH_ZERO_BYTE = 1L << 54;
 
+  /** What a stamp gains from one index to the next. */
+  public static final long STAMP_STEP = 2;
+
   private static final long IN_ANNEX = 1L << 31;
   private static final int TYPE_SHIFT = 32;
   private static final int REDELIVERIES_SHIFT = 48;
