@@ -3,6 +3,7 @@ package io.ringpipe.broadcast;
 import io.ringpipe.MessageHandler;
 import io.ringpipe.internal.end.Lifecycle;
 import io.ringpipe.internal.end.PollLoop;
+import io.ringpipe.internal.frame.Frame;
 import io.ringpipe.internal.frame.FrameCursor;
 import io.ringpipe.internal.memory.Memory;
 import io.ringpipe.internal.seat.Role;
@@ -59,12 +60,19 @@ final class LosslessSubscriber implements SubscribingEnd {
   public int poll(MessageHandler handler, int limit) {
     pacer.beforeLooking();
     long word = cursor.peek();
-    if (!cursor.isCommitted(word) || limit <= 0) {
-      return pollLoop.foundNothing(handler, limit);
-    }
+    return cursor.isCommitted(word) && limit > 0
+        ? deliver(handler, limit, word)
+        : pollLoop.foundNothing(handler, limit);
+  }
+
+  /**
+   * Delivers the frames from the one with this header on. It is apart from {@link #poll}, which may
+   * be compiled while it has only ever found nothing.
+   */
+  private int deliver(MessageHandler handler, int limit, long firstHeader) {
     pollLoop.beginPoll();
     try {
-      int count = onFastPath ? deliverFast(handler, limit, word) : 0;
+      int count = onFastPath ? deliverFast(handler, limit, firstHeader) : 0;
       if (!onFastPath) {
         count = deliverRest(handler, limit, count);
       }
@@ -79,17 +87,30 @@ final class LosslessSubscriber implements SubscribingEnd {
    * Delivers messages from the one with this header on. At a link it clears {@link #onFastPath}.
    */
   private int deliverFast(MessageHandler handler, int limit, long firstHeader) {
+    Memory memory = this.memory;
     FrameCursor cursor = this.cursor;
     Subscription subscription = this.subscription;
+    int offset = cursor.offset();
+    boolean storesBack = storesBack();
     int count = 0;
     for (long word = firstHeader; cursor.tryAcceptLastPart(word); ) {
-      subscription.handle(handler, memory.buffer(), cursor.payloadOffset(), cursor.length());
-      pass();
-      consumedUpTo = subscription.expected();
-      if (++count == limit || lifecycle.isClosed()) {
-        return count;
-      }
-      word = cursor.peek();
+      long header = cursor.header();
+      int repeatsFitUpTo = cursor.repeatsFitUpTo();
+      // The compiler works out all that follows from the header once for this loop.
+      do {
+        subscription.handle(
+            handler, memory.buffer(), offset + Frame.HEADER_LENGTH, Frame.length(header));
+        if (storesBack) {
+          FrameCursor.evictFromSender(memory, pacer, offset, header);
+        }
+        offset = cursor.passMessage(offset, header);
+        consumedUpTo = subscription.countPassed();
+        if (++count == limit || lifecycle.isClosed()) {
+          return count;
+        }
+        // Acquire "frame": as in FrameCursor.peek.
+        word = memory.getLongAcquire(offset);
+      } while (word == header && offset <= repeatsFitUpTo);
       if (!cursor.isCommitted(word)) {
         return count;
       }
@@ -101,9 +122,15 @@ final class LosslessSubscriber implements SubscribingEnd {
   /** Follows each link on the slow path, and then returns to the fast path. */
   private int deliverRest(MessageHandler handler, int limit, int delivered) {
     int count = delivered;
-    while (!onFastPath && count < limit && !lifecycle.isClosed() && deliverNext(handler, 1)) {
-      count++;
-      onFastPath = true;
+    while (!onFastPath && count < limit && !lifecycle.isClosed()) {
+      if (cursor.isLink(cursor.peek())) {
+        followLink();
+      } else if (deliverNext(handler, 1)) {
+        count++;
+      } else {
+        break;
+      }
+      onFastPath = heldChunk == cursor.chunkNumber();
       long word = cursor.peek();
       if (count < limit && cursor.isCommitted(word) && !lifecycle.isClosed()) {
         count += deliverFast(handler, limit - count, word);
@@ -136,10 +163,14 @@ final class LosslessSubscriber implements SubscribingEnd {
     soleSubscriber = segment.seats().countHeldBy(Role.SUBSCRIBER) == 1;
   }
 
+  private boolean storesBack() {
+    // Other subscribers may yet need the lines.
+    return soleSubscriber && pacer.storesBack();
+  }
+
   @Override
   public void pass() {
-    // Other subscribers may yet need the lines.
-    if (soleSubscriber && pacer.storesBack()) {
+    if (storesBack()) {
       cursor.evictFromSender(pacer);
     }
     subscription.pass();

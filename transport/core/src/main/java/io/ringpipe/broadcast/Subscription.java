@@ -64,7 +64,12 @@ final class Subscription {
 
   void pass() {
     cursor.passMessage();
-    expected++;
+    countPassed();
+  }
+
+  /** Counts a message that the cursor has passed, and returns the next one's sequence number. */
+  long countPassed() {
+    return ++expected;
   }
 
   void recordProgress() {

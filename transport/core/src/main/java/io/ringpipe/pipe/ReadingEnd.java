@@ -35,8 +35,8 @@ final class ReadingEnd implements PipeReader, ReceivingEnd, Relayable {
   private final ReadPacer pacer;
   private final FrameCursor cursor;
   private final ReaderMarks marks;
-  private final int readPositionOffset;
-  private final int inFlightOffset;
+  private final long readPositionAddress;
+  private final long inFlightAddress;
 
   /** How far the reader may consume: the cursor's position, or the start of the batch it is in. */
   private long consumable;
@@ -74,8 +74,8 @@ final class ReadingEnd implements PipeReader, ReceivingEnd, Relayable {
     lifecycle = pollLoop.lifecycle();
     pacer = pollLoop.pacer();
     cursor = layout.newCursor(segment);
-    readPositionOffset = layout.readPositionOffset;
-    inFlightOffset = layout.inFlightOffset;
+    readPositionAddress = memory.address(layout.readPositionOffset, Long.BYTES);
+    inFlightAddress = memory.address(layout.inFlightOffset, Long.BYTES);
 
     StreamNotes notes = new StreamNotes(segment, layout);
     ReaderRecovery recovery = ReaderRecovery.run(segment, layout, notes);
@@ -91,12 +91,19 @@ final class ReadingEnd implements PipeReader, ReceivingEnd, Relayable {
   public int poll(MessageHandler handler, int limit) {
     pacer.beforeLooking();
     long word = cursor.peek();
-    if (!cursor.isCommitted(word) || limit <= 0) {
-      return pollLoop.foundNothing(handler, limit);
-    }
+    return cursor.isCommitted(word) && limit > 0
+        ? deliver(handler, limit, word)
+        : pollLoop.foundNothing(handler, limit);
+  }
+
+  /**
+   * Delivers the frames from the one with this header on. It is apart from {@link #poll}, which may
+   * be compiled while it has only ever found the pipe empty.
+   */
+  private int deliver(MessageHandler handler, int limit, long firstHeader) {
     pollLoop.beginPoll();
     try {
-      int count = onFastPath ? deliverFast(handler, limit, word) : 0;
+      int count = onFastPath ? deliverFast(handler, limit, firstHeader) : 0;
       if (!onFastPath) {
         count = deliverRest(handler, limit, count);
       }
@@ -114,23 +121,31 @@ final class ReadingEnd implements PipeReader, ReceivingEnd, Relayable {
   private int deliverFast(MessageHandler handler, int limit, long firstHeader) {
     Memory memory = this.memory;
     FrameCursor cursor = this.cursor;
+    int offset = cursor.offset();
+    long positionBias = cursor.position() - offset;
+    boolean storesBack = pacer.storesBack();
     int count = 0;
     for (long word = firstHeader; cursor.tryAcceptLastPart(word); ) {
-      recordInFlight(memory, cursor.position());
-      handle(handler, memory, cursor.payloadOffset(), cursor.length());
-      if (pacer.storesBack()) {
-        cursor.evictFromSender(pacer);
-      }
-      cursor.passMessage();
-      passed++;
-      long position = cursor.position();
-      consumable = position;
-      // Release "consumed": pairs with the acquire in PipeLayout.readPosition.
-      memory.putLongRelease(readPositionOffset, position);
-      if (++count == limit || lifecycle.isClosed()) {
-        return count;
-      }
-      word = cursor.peek();
+      long header = cursor.header();
+      int repeatsFitUpTo = cursor.repeatsFitUpTo();
+      // The compiler works out all that follows from the header once for this loop.
+      do {
+        recordInFlight(memory, positionBias + offset);
+        handle(handler, memory, offset + Frame.HEADER_LENGTH, Frame.length(header));
+        if (storesBack) {
+          FrameCursor.evictFromSender(memory, pacer, offset, header);
+        }
+        offset = cursor.passMessage(offset, header);
+        passed++;
+        consumable = positionBias + offset;
+        // Release "consumed": pairs with the acquire in PipeLayout.readPosition.
+        memory.putLongReleaseAt(readPositionAddress, consumable);
+        if (++count == limit || lifecycle.isClosed()) {
+          return count;
+        }
+        // Acquire "frame": as in FrameCursor.peek.
+        word = memory.getLongAcquire(offset);
+      } while (word == header && offset <= repeatsFitUpTo);
       if (!cursor.isCommitted(word)) {
         return count;
       }
@@ -142,8 +157,14 @@ final class ReadingEnd implements PipeReader, ReceivingEnd, Relayable {
   /** Handles frames on the slow path, and returns to the fast path as soon as it can. */
   private int deliverRest(MessageHandler handler, int limit, int delivered) {
     int count = delivered;
-    while (!onFastPath && count < limit && !lifecycle.isClosed() && deliverNext(handler, 1)) {
-      count++;
+    while (!onFastPath && count < limit && !lifecycle.isClosed()) {
+      if (cursor.isLink(cursor.peek())) {
+        followLink();
+      } else if (deliverNext(handler, 1)) {
+        count++;
+      } else {
+        break;
+      }
       onFastPath =
           !redelivered && position() >= redeliveredBefore && releasedChunk == cursor.chunkNumber();
       long word = cursor.peek();
@@ -216,7 +237,7 @@ final class ReadingEnd implements PipeReader, ReceivingEnd, Relayable {
   private void recordInFlight(Memory memory, long position) {
     // Release "in flight": pairs with a successor's acquire in ReaderRecovery. The fence keeps
     // the handler's effects behind it, so that no message can come again unflagged.
-    memory.putLongRelease(inFlightOffset, position + 1);
+    memory.putLongReleaseAt(inFlightAddress, position + 1);
     VarHandle.storeStoreFence();
   }
 
@@ -235,7 +256,7 @@ final class ReadingEnd implements PipeReader, ReceivingEnd, Relayable {
   @Override
   public void consume() {
     // Release "consumed": pairs with the acquire in PipeLayout.readPosition.
-    memory.putLongRelease(readPositionOffset, consumable);
+    memory.putLongReleaseAt(readPositionAddress, consumable);
     if (releasedChunk != cursor.chunkNumber()) {
       releaseChunks();
     }
@@ -260,7 +281,7 @@ final class ReadingEnd implements PipeReader, ReceivingEnd, Relayable {
   public void leave() {
     if (!redelivered) {
       // Release "in flight": pairs with a successor's acquire in ReaderRecovery.
-      memory.putLongRelease(inFlightOffset, position());
+      memory.putLongReleaseAt(inFlightAddress, position());
     }
   }
 
@@ -325,7 +346,7 @@ final class ReadingEnd implements PipeReader, ReceivingEnd, Relayable {
    * has deferred.
    */
   private void passedControl(boolean mayConsume) {
-    boolean noneDeferred = memory.getLong(readPositionOffset) == consumable;
+    boolean noneDeferred = memory.getLongAt(readPositionAddress) == consumable;
     consumable = position();
     if (mayConsume && noneDeferred) {
       consume();

@@ -18,8 +18,10 @@ public final class Frame {
   /** More parts of the same batch follow. */
   public static final long MORE = 1L << 29;
 
+  private static final int SPREAD_BIT = 30;
+
   /** The frame is padded to a cache line, so that sparse messages do not share one. */
-  static final long SPREAD = 1L << 30;
+  static final long SPREAD = 1L << SPREAD_BIT;
 
   /** The frame is no message: it has no payload, and its type says what it is. */
   private static final long CONTROL = 1L << 31;
@@ -80,9 +82,9 @@ public final class Frame {
 
   /** Returns the offset of the frame after the one at {@code offset}. */
   public static int next(int offset, long header) {
-    return (header & SPREAD) == 0
-        ? nextWord(offset, length(header))
-        : nextLine(offset, length(header));
+    // 7, or 63 if the frame is spread. With no branch, a loop over equal headers works it out once.
+    int padding = 7 + ((int) header >>> SPREAD_BIT & 1) * 56;
+    return (offset + (length(header) + HEADER_LENGTH + padding)) & ~padding;
   }
 
   static int nextWord(int offset, int length) {

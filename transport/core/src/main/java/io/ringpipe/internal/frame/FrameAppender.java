@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 /** The sender's place in the frames of a pipe or broadcast, where it adds the next one. */
 public final class FrameAppender {
   /** A sender of short messages prefetches this many bytes at once. A power of two. */
-  private static final int FETCH_LENGTH = 512;
+  private static final int FETCH_LENGTH = Memory.LINES_PER_FETCH * Memory.CACHE_LINE;
 
   private final Memory memory;
   private final Chunks chunks;
@@ -106,9 +106,7 @@ public final class FrameAppender {
   private void fetchAhead() {
     int first = (offset & -Memory.CACHE_LINE) + Memory.CACHE_LINE;
     if (first + FETCH_LENGTH <= limit) {
-      for (int step = 0; step < FETCH_LENGTH; step += Memory.CACHE_LINE) {
-        memory.fetchForWriting(first + step);
-      }
+      memory.fetchLinesForWritingAt(memory.address(first, FETCH_LENGTH));
     }
   }
 

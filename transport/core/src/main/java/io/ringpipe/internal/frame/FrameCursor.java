@@ -110,6 +110,14 @@ public final class FrameCursor {
     return true;
   }
 
+  public long header() {
+    return header;
+  }
+
+  public int repeatsFitUpTo() {
+    return repeatsFitUpTo;
+  }
+
   /** Counts the messages from here on, up to {@code most}. It stops at a stream mark. */
   public int countWaiting(int most) {
     long number = chunkNumber;
@@ -152,6 +160,10 @@ public final class FrameCursor {
     return word ^ tag;
   }
 
+  public int offset() {
+    return offset;
+  }
+
   public int payloadOffset() {
     return offset + Frame.HEADER_LENGTH;
   }
@@ -174,6 +186,12 @@ public final class FrameCursor {
     offset = Frame.next(offset, header);
   }
 
+  /** Does likewise, given the message's offset and header. Returns the next frame's offset. */
+  public int passMessage(int at, long acceptedHeader) {
+    offset = Frame.next(at, acceptedHeader);
+    return offset;
+  }
+
   /** Moves beyond a stream mark. */
   public void passMark() {
     offset += Frame.HEADER_LENGTH;
@@ -185,10 +203,15 @@ public final class FrameCursor {
    * chunk.
    */
   public void evictFromSender(ReadPacer pacer) {
-    memory.evictFromOthers(offset, header);
-    int beyondFirstLine = Frame.HEADER_LENGTH + length() - Memory.CACHE_LINE;
+    evictFromSender(memory, pacer, offset, header);
+  }
+
+  /** Does likewise, given the frame's offset and header. */
+  public static void evictFromSender(Memory memory, ReadPacer pacer, int at, long acceptedHeader) {
+    memory.evictFromOthers(at, acceptedHeader);
+    int beyondFirstLine = Frame.HEADER_LENGTH + Frame.length(acceptedHeader) - Memory.CACHE_LINE;
     if (beyondFirstLine > 0) {
-      pacer.storeBack(offset + Memory.CACHE_LINE, beyondFirstLine);
+      pacer.storeBack(at + Memory.CACHE_LINE, beyondFirstLine);
     }
   }
 

@@ -18,8 +18,8 @@ import org.agrona.concurrent.NanoClock;
  *       and then reads a batch. It stops when the lead has been too small three times in a row.
  * </ul>
  *
- * <p>While most messages arrive one at a time, the receiver asks the sender to give each its own
- * cache line.
+ * <p>While most messages arrive one or two at a time, the receiver asks the sender to give each its
+ * own cache line.
  */
 public final class ReadPacer {
   /** More requests than this are seldom in flight. */
@@ -31,7 +31,7 @@ public final class ReadPacer {
   private static final int LINES_AHEAD_TO_STORE_BACK = 64;
   private static final int SHORTFALLS_THAT_END_A_STREAM = 3;
   private static final int MESSAGES_PER_REVIEW = 64;
-  private static final int TOP_LONE_SCORE = 4;
+  private static final int TOP_SPARSE_SCORE = 4;
   private static final int LONGEST_UNTIMED_MESSAGE = 8 << 10;
   private static final int FASTEST_BYTES_PER_NANO = 128;
 
@@ -67,7 +67,7 @@ public final class ReadPacer {
 
   private long untilMeasurement = MESSAGES_BEFORE_FIRST_MEASUREMENT;
   private long sinceCaughtUp;
-  private int loneScore;
+  private int sparseScore;
   private long lastLongMessage;
 
   public ReadPacer(Memory memory, NanoClock clock, Backlog backlog) {
@@ -149,7 +149,7 @@ public final class ReadPacer {
       }
     } else {
       alone = count == 1 && (limit > 1 || backlog.countWaiting(1) == 0);
-      updateSpreadHint(alone);
+      updateSpreadHint(alone || (count == 2 && limit > 2));
     }
     if (untilMeasurement <= 0 && !alone && !holdsOff) {
       int lead = backlog.countWaiting(backlog.streamingLead());
@@ -164,10 +164,10 @@ public final class ReadPacer {
   }
 
   /** The hint changes only at either end of the score, since that costs the sender a cache miss. */
-  private void updateSpreadHint(boolean alone) {
-    loneScore = Math.max(0, Math.min(TOP_LONE_SCORE, loneScore + (alone ? 1 : -1)));
-    if (loneScore == 0 || loneScore == TOP_LONE_SCORE) {
-      SpreadHint.set(memory, alone);
+  private void updateSpreadHint(boolean sparse) {
+    sparseScore = Math.max(0, Math.min(TOP_SPARSE_SCORE, sparseScore + (sparse ? 1 : -1)));
+    if (sparseScore == 0 || sparseScore == TOP_SPARSE_SCORE) {
+      SpreadHint.set(memory, sparse);
     }
   }
 
@@ -212,7 +212,7 @@ public final class ReadPacer {
     long lines = lead * (1 + backlog.lastLength() / Memory.CACHE_LINE);
     storesBack = isStreaming() || lines >= LINES_AHEAD_TO_STORE_BACK;
     if (isStreaming()) {
-      loneScore = 0;
+      sparseScore = 0;
       SpreadHint.set(memory, false);
     }
   }

@@ -5,7 +5,7 @@ import io.ringpipe.internal.memory.Memory;
 
 /**
  * A receiver's request that each message start on a cache line of its own, which suits messages
- * that come one at a time. It is only a hint, so it needs no ordering.
+ * that come one or two at a time. It is only a hint, so it needs no ordering.
  */
 public final class SpreadHint {
   private SpreadHint() {}
