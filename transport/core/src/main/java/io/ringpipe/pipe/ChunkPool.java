@@ -60,8 +60,12 @@ final class ChunkPool {
     } else {
       return NONE;
     }
-    // Published with the link that leads to the chunk.
-    memory.putLong(layout.directoryEntryOffset(number), index);
+    // Two chunks usually take turns. The entry is then right already, and the reader keeps its
+    // line.
+    int entry = layout.directoryEntryOffset(number);
+    if (memory.getLong(entry) != index) {
+      memory.putLong(entry, index); // Published with the link that leads to the chunk.
+    }
     return layout.chunks.offset(index);
   }
 

@@ -108,6 +108,17 @@ final class PipeLayout implements KindLayout {
     return chunks.offset(indexOf(segment, chunkNumber));
   }
 
+  /**
+   * Does likewise, but trusts a chunk that ends by an offset which is known to be reserved. That
+   * spares a read of the count, whose cache line the writer changes at every chunk.
+   */
+  int offsetOf(Segment segment, long chunkNumber, int reservedUpTo) {
+    long index = segment.memory().getLongAcquire(directoryEntryOffset(chunkNumber));
+    return index >= 0 && index < chunks.count() && chunks.offset((int) index + 1) <= reservedUpTo
+        ? chunks.offset((int) index)
+        : offsetOf(segment, chunkNumber);
+  }
+
   FrameCursor newCursor(Segment segment) {
     return new FrameCursor(segment, chunks, number -> offsetOf(segment, number));
   }

@@ -321,7 +321,7 @@ final class ReadingEnd implements PipeReader, ReceivingEnd, Relayable {
   }
 
   private void enterChunk(long number, int offsetInChunk) {
-    int chunkOffset = layout.offsetOf(segment, number);
+    int chunkOffset = layout.offsetOf(segment, number, prefaultedUpTo);
     cursor.moveTo(number, chunkOffset, chunkOffset + offsetInChunk);
     int end = chunkOffset + layout.chunks.length();
     if (end > prefaultedUpTo) {
