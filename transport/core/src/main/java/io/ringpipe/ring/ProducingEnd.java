@@ -25,6 +25,7 @@ import org.jspecify.annotations.Nullable;
 final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
   private static final long NO_INDEX = -1;
   private static final int MAX_RUNS_PER_LOOK = 512;
+  private static final int SLOTS_FETCHED_AHEAD = 4;
   private static final int MAX_YIELDS_FOR_TURN = 16;
   private static final int SHORTEST_BACKOFF_SPINS = 128;
   private static final int LONGEST_BACKOFF_SPINS = 2048;
@@ -228,7 +229,7 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
     if (Doorbell.isRaisedForData(memory)) {
       wakeConsumer();
     }
-    if (((index + 1) & (Memory.LINES_PER_FETCH - 1)) == 0) {
+    if (((index + 1) & (SLOTS_FETCHED_AHEAD - 1)) == 0) {
       fetchAhead(memory, index + 1);
     }
   }
@@ -239,8 +240,9 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
    */
   private void fetchAhead(Memory memory, long first) {
     // A ring with this much room has a multiple of that many slots, so these do not wrap.
-    if (first + Memory.LINES_PER_FETCH <= limit && first < Slot.INDEXES_WITH_ZERO_BYTE) {
-      memory.fetchLinesForWritingAt(slotAddress(first) + Slot.ZERO_BYTE_OFFSET);
+    if (first + SLOTS_FETCHED_AHEAD <= limit && first < Slot.INDEXES_WITH_ZERO_BYTE) {
+      memory.fetchLinesForWritingAt(
+          slotAddress(first) + Slot.ZERO_BYTE_OFFSET, SLOTS_FETCHED_AHEAD);
     }
   }
 

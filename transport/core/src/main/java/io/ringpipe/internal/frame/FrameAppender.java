@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 /** The sender's place in the frames of a pipe or broadcast, where it adds the next one. */
 public final class FrameAppender {
   /** A sender of short messages prefetches this many bytes at once. A power of two. */
-  private static final int FETCH_LENGTH = Memory.LINES_PER_FETCH * Memory.CACHE_LINE;
+  private static final int FETCH_LENGTH = 512;
 
   private final Memory memory;
   private final Chunks chunks;
@@ -106,7 +106,8 @@ public final class FrameAppender {
   private void fetchAhead() {
     int first = (offset & -Memory.CACHE_LINE) + Memory.CACHE_LINE;
     if (first + FETCH_LENGTH <= limit) {
-      memory.fetchLinesForWritingAt(memory.address(first, FETCH_LENGTH));
+      memory.fetchLinesForWritingAt(
+          memory.address(first, FETCH_LENGTH), FETCH_LENGTH / Memory.CACHE_LINE);
     }
   }
 

@@ -18,7 +18,6 @@ import org.jspecify.annotations.Nullable;
 @SuppressWarnings("ReachabilityFenceUsage")
 public class Memory {
   public static final int CACHE_LINE = 64;
-  public static final int LINES_PER_FETCH = 8;
 
   private static final int LONGEST_WORDWISE_COPY = 64;
 
@@ -208,14 +207,14 @@ public class Memory {
     Reference.reachabilityFence(this);
   }
 
-  /** Does as {@link #fetchForWriting} at one place in each of {@link #LINES_PER_FETCH} lines. */
-  public final void fetchLinesForWritingAt(long address) {
-    assert address(offsetOf(address), (LINES_PER_FETCH - 1) * CACHE_LINE + 1) == address;
-    for (int line = 0; line < LINES_PER_FETCH; line++) {
+  /** Does as {@link #fetchForWriting} at the same place in each of so many cache lines. */
+  public final void fetchLinesForWritingAt(long address, int lines) {
+    assert address(offsetOf(address), (lines - 1) * CACHE_LINE + 1) == address;
+    for (int line = 0; line < lines; line++) {
       if (getClass() != Memory.class) {
         fetchForWriting(offsetOf(address) + line * CACHE_LINE);
       } else {
-        UnsafeApi.putByteOpaque(null, address + line * CACHE_LINE, (byte) 0);
+        UnsafeApi.putByteOpaque(null, address + (long) line * CACHE_LINE, (byte) 0);
       }
     }
     Reference.reachabilityFence(this);
