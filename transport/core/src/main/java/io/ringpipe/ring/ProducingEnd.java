@@ -239,8 +239,10 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
    * would wait for the line of the message before it, one transfer after another.
    */
   private void fetchAhead(Memory memory, long first) {
-    // A ring with this much room has a multiple of that many slots, so these do not wrap.
-    if (first + SLOTS_FETCHED_AHEAD <= limit && first < Slot.INDEXES_WITH_ZERO_BYTE) {
+    // Except in the smallest rings, the slots come in whole groups, so these do not wrap.
+    if (mask >= SLOTS_FETCHED_AHEAD
+        && first + SLOTS_FETCHED_AHEAD <= limit
+        && first < Slot.INDEXES_WITH_ZERO_BYTE) {
       memory.fetchLinesForWritingAt(
           slotAddress(first) + Slot.ZERO_BYTE_OFFSET, SLOTS_FETCHED_AHEAD);
     }

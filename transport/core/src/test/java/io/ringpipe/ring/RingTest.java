@@ -1,14 +1,17 @@
 package io.ringpipe.ring;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static org.junit.jupiter.api.Assertions.assertArrayEquals;
 import static org.junit.jupiter.api.Assertions.assertEquals;
 import static org.junit.jupiter.api.Assertions.assertFalse;
 import static org.junit.jupiter.api.Assertions.assertNull;
 import static org.junit.jupiter.api.Assertions.assertThrows;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 
+import io.ringpipe.Claim;
 import io.ringpipe.ControlledHandler;
 import io.ringpipe.ControlledHandler.Action;
+import io.ringpipe.MessageHandler;
 import io.ringpipe.Sender;
 import io.ringpipe.SettingMismatchException;
 import io.ringpipe.Waiting;
@@ -25,11 +28,15 @@ import io.ringpipe.testing.Puppet;
 import io.ringpipe.testing.Sandbox;
 import io.ringpipe.testing.Tallies;
 import io.ringpipe.testing.Variant;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Queue;
+import java.util.Random;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.LongStream;
@@ -247,6 +254,40 @@ class RingTest {
       inbox.pollUntil(sent + 12);
     }
     assertEquals(Inbox.range(0, 60), inbox.sequences());
+  }
+
+  @ParameterizedTest
+  @CsvSource({"65, 2", "129, 4", "192, 8", "321, 8", "384, 8", "385, 16"})
+  void aFullRingKeepsMessagesOfEveryLengthWhole(int longest, int slots) {
+    Ring ring =
+        Ring.at(sandbox.channel("r")).maxMessageSize(longest).capacity((long) slots * longest);
+    RingProducer producer = sandbox.keep(ring.producer());
+    RingConsumer consumer = sandbox.keep(ring.consumer());
+    Random random = new Random(longest);
+    Queue<byte[]> unread = new ArrayDeque<>();
+    MessageHandler checker =
+        (buffer, offset, length) -> {
+          byte[] received = new byte[length];
+          buffer.getBytes(offset, received);
+          assertArrayEquals(unread.remove(), received);
+        };
+    for (int i = 0; i < 4 * longest; i++) {
+      byte[] message = new byte[i % (longest + 1)];
+      random.nextBytes(message);
+      if (random.nextBoolean()) {
+        assertTrue(producer.trySend(message));
+      } else {
+        Claim claim = Objects.requireNonNull(producer.tryClaim(longest));
+        claim.buffer().putBytes(0, message);
+        claim.commit(message.length);
+      }
+      unread.add(message);
+      if (unread.size() == slots) {
+        // Each poll starts somewhere else, so many of them cross the ring's end.
+        int limit = 1 + random.nextInt(slots);
+        assertEquals(limit, consumer.poll(checker, limit));
+      }
+    }
   }
 
   @Test

@@ -52,6 +52,23 @@ class ReadPacerTest implements ReadPacer.Backlog {
   }
 
   @Test
+  void pairsAreSpreadUntilMoreComeAtOnce() {
+    receive(1000, 2);
+    assertTrue(SpreadHint.isSet(memory));
+    receive(1000, 3);
+    assertFalse(SpreadHint.isSet(memory));
+  }
+
+  @Test
+  void aBacklogThatIsReadTwoAtATimeIsNotSpread() {
+    waiting = 100;
+    for (int poll = 0; poll < 500; poll++) {
+      pacer.received(2, 2);
+    }
+    assertFalse(SpreadHint.isSet(memory));
+  }
+
+  @Test
   void requestsInFlightAreHeldOffOnlyToCountThem() {
     receive(200_000, 16);
     assertFalse(pacer.isStreaming() || pacer.storesBack() || SpreadHint.isSet(memory));
