@@ -6,6 +6,7 @@ import io.ringpipe.internal.end.PollLoop;
 import io.ringpipe.internal.end.ReceivingEnd;
 import io.ringpipe.internal.file.EventCounter;
 import io.ringpipe.internal.memory.Memory;
+import io.ringpipe.internal.ring.storage.AnnexPrefetch;
 import io.ringpipe.internal.ring.storage.RingLayout;
 import io.ringpipe.internal.ring.storage.RingState;
 import io.ringpipe.internal.ring.storage.Run;
@@ -75,6 +76,9 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
   private int messageOffset;
   private int messageLength;
   private boolean startedBefore;
+
+  @SuppressWarnings("unused") // Only keeps loads from being dropped.
+  private long prefetched;
 
   ConsumingEnd(Segment segment, RingLayout layout, @Nullable DeadLetters deadLetters) {
     this.deadLetters = deadLetters;
@@ -249,6 +253,7 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
       try {
         if (Integer.compareUnsigned(Slot.inlineLength(word), longestInline) > 0) {
           payload = reader.payloadOffset(start + done, word);
+          prefetchAnnexes(payload, Slot.length(word));
         }
         VarHandle.storeStoreFence(); // As in takeMessage.
         handler.onMessage(memory.buffer(), payload, Slot.length(word));
@@ -278,6 +283,14 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
     Doorbell.ringForSpace(memory);
     taker.noteFinished(start, end);
     return count;
+  }
+
+  private void prefetchAnnexes(int payload, int payloadLength) {
+    // Close behind a producer, this would take away the lines that it is about to fill.
+    if (pacer.isStreaming()) {
+      long annex = memory.address(payload, payloadLength);
+      prefetched = AnnexPrefetch.touchForReading(memory, annex, payloadLength);
+    }
   }
 
   /** Counts the committed slots in a row. The shorter this loop, the more lines come at once. */

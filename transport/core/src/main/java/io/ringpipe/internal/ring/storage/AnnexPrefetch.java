@@ -38,7 +38,7 @@ public final class AnnexPrefetch {
   }
 
   /** Loads from each line of a payload. Keep the result, or the compiler drops the loads. */
-  static long touchForReading(Memory memory, long annex, int length) {
+  public static long touchForReading(Memory memory, long annex, int length) {
     if (!paysFor(length)) {
       return 0;
     }

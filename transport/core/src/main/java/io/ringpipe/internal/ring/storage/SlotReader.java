@@ -1,26 +1,20 @@
 package io.ringpipe.internal.ring.storage;
 
 import io.ringpipe.RingpipeException;
-import io.ringpipe.internal.memory.Memory;
 import io.ringpipe.internal.seat.Segment;
 
 /** Checks what a slot says of its message. Consumers come here for all but a short payload. */
 public final class SlotReader {
   private final Segment segment;
-  private final Memory memory;
   private final RingLayout layout;
   private final int maxMessageSize;
 
   /** The longest payload that a slot of this ring can hold itself. */
   public final int longestInline;
 
-  @SuppressWarnings("unused") // Only keeps loads from being dropped.
-  private long prefetched;
-
   public SlotReader(Segment segment, RingLayout layout) {
     this.segment = segment;
     this.layout = layout;
-    memory = segment.memory();
     maxMessageSize = segment.shape().maxMessageSize();
     longestInline = Math.min(maxMessageSize, Slot.INLINE_LENGTH);
   }
@@ -32,13 +26,9 @@ public final class SlotReader {
     if (Slot.length(details) > longest) {
       throw tooLong(segment, "message " + index, details, longest);
     }
-    if (!inAnnex || maxMessageSize <= Slot.INLINE_LENGTH) {
-      return layout.slotOffset(index) + Slot.PAYLOAD_OFFSET;
-    }
-    int annex = layout.annexOffset(index);
-    int length = Slot.length(details);
-    prefetched = AnnexPrefetch.touchForReading(memory, memory.address(annex, length), length);
-    return annex;
+    return inAnnex && maxMessageSize > Slot.INLINE_LENGTH
+        ? layout.annexOffset(index)
+        : layout.slotOffset(index) + Slot.PAYLOAD_OFFSET;
   }
 
   /** Returns the error for details, in a slot or a lease, whose length is over the limit. */
