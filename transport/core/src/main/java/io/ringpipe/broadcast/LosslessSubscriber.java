@@ -132,7 +132,7 @@ final class LosslessSubscriber implements SubscribingEnd {
       }
       onFastPath = heldChunk == cursor.chunkNumber();
       long word = cursor.peek();
-      if (count < limit && cursor.isCommitted(word) && !lifecycle.isClosed()) {
+      if (onFastPath && count < limit && cursor.isCommitted(word) && !lifecycle.isClosed()) {
         count += deliverFast(handler, limit - count, word);
       }
     }

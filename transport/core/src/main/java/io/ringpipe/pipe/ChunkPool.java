@@ -60,8 +60,7 @@ final class ChunkPool {
     } else {
       return NONE;
     }
-    // Two chunks usually take turns. The entry is then right already, and the reader keeps its
-    // line.
+    // Two chunks usually take turns. The entry is then right, and stays in the reader's cache.
     int entry = layout.directoryEntryOffset(number);
     if (memory.getLong(entry) != index) {
       memory.putLong(entry, index); // Published with the link that leads to the chunk.

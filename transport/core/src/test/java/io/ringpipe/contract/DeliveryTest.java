@@ -54,6 +54,19 @@ class DeliveryTest extends Contract {
   }
 
   @ParameterizedTest
+  @EnumSource(names = {"PIPE", "RING", "BROADCAST"})
+  void aPlainPollFreesTheRoomOfADeferredMessageInTheChunkBefore(Variant variant) {
+    byte[] message = new byte[100];
+    open(variant.at(path).capacity(2L * message.length).maxMessageSize(message.length));
+    for (int round = 0; round < 5; round++) {
+      assertTrue(sender.trySend(message), "All earlier messages were consumed");
+      assertEquals(1, receiver.controlledPoll((buffer, offset, length) -> Action.DEFER, 10));
+      assertTrue(sender.trySend(message));
+      assertEquals(1, receiver.poll((buffer, offset, length) -> {}, 10));
+    }
+  }
+
+  @ParameterizedTest
   @EnumSource
   void theSmallestChannelTakesItsLongestMessageOverAndOver(Variant variant) throws Exception {
     int longest = variant == Variant.JOURNAL ? 2048 : 100;
