@@ -1,6 +1,7 @@
 package io.ringpipe.broadcast;
 
 import io.ringpipe.MessageHandler;
+import io.ringpipe.internal.end.FrameReceiver;
 import io.ringpipe.internal.end.Lifecycle;
 import io.ringpipe.internal.end.PollLoop;
 import io.ringpipe.internal.frame.Frame;
@@ -16,7 +17,7 @@ import io.ringpipe.internal.wait.ReadPacer;
  * Reads messages in place. It holds its current chunk, which keeps the publisher from overwriting
  * it.
  */
-final class LosslessSubscriber implements SubscribingEnd {
+final class LosslessSubscriber implements SubscribingEnd, FrameReceiver {
   private final Segment segment;
   private final Memory memory;
   private final PollLoop pollLoop;
@@ -59,6 +60,7 @@ final class LosslessSubscriber implements SubscribingEnd {
   @Override
   public int poll(MessageHandler handler, int limit) {
     pacer.beforeLooking();
+    FrameCursor cursor = this.cursor;
     long word = cursor.peek();
     return cursor.isCommitted(word) && limit > 0
         ? deliver(handler, limit, word)
@@ -70,12 +72,24 @@ final class LosslessSubscriber implements SubscribingEnd {
    * be compiled while it has only ever found nothing.
    */
   private int deliver(MessageHandler handler, int limit, long firstHeader) {
+    FrameCursor cursor = this.cursor;
+    Memory memory = this.memory;
     pollLoop.beginPoll();
     try {
-      int count = onFastPath ? deliverFast(handler, limit, firstHeader) : 0;
-      if (!onFastPath) {
-        count = deliverRest(handler, limit, count);
+      int count = 0;
+      // A lone message is spared the loops, which take longer to start than it takes to deliver.
+      if (onFastPath && !storesBack() && cursor.tryAcceptLastPart(firstHeader)) {
+        int offset = cursor.offset();
+        int step = cursor.step();
+        deliverPlain(handler, memory, cursor, offset, cursor.header(), step, false);
+        // Acquire "frame": as in FrameCursor.peek.
+        if (!cursor.isCommitted(memory.getLongAcquire(offset + step))) {
+          pacer.received(1, limit);
+          return 1;
+        }
+        count = 1;
       }
+      count = deliverRest(handler, limit, count);
       pacer.received(count, limit);
       return count;
     } finally {
@@ -83,28 +97,21 @@ final class LosslessSubscriber implements SubscribingEnd {
     }
   }
 
-  /**
-   * Delivers messages from the one with this header on. At a link it clears {@link #onFastPath}.
-   */
-  private int deliverFast(MessageHandler handler, int limit, long firstHeader) {
+  @Override
+  public int deliverFast(MessageHandler handler, int limit, long firstHeader) {
     Memory memory = this.memory;
     FrameCursor cursor = this.cursor;
-    Subscription subscription = this.subscription;
     int offset = cursor.offset();
     boolean storesBack = storesBack();
     int count = 0;
     for (long word = firstHeader; cursor.tryAcceptLastPart(word); ) {
       long header = cursor.header();
+      int step = cursor.step();
       int repeatsFitUpTo = cursor.repeatsFitUpTo();
       // The compiler works out all that follows from the header once for this loop.
       do {
-        subscription.handle(
-            handler, memory.buffer(), offset + Frame.HEADER_LENGTH, Frame.length(header));
-        if (storesBack) {
-          FrameCursor.evictFromSender(memory, pacer, offset, header);
-        }
-        offset = cursor.passMessage(offset, header);
-        consumedUpTo = subscription.countPassed();
+        deliverPlain(handler, memory, cursor, offset, header, step, storesBack);
+        offset += step;
         if (++count == limit || lifecycle.isClosed()) {
           return count;
         }
@@ -119,24 +126,38 @@ final class LosslessSubscriber implements SubscribingEnd {
     return count;
   }
 
-  /** Follows each link on the slow path, and then returns to the fast path. */
-  private int deliverRest(MessageHandler handler, int limit, int delivered) {
-    int count = delivered;
-    while (!onFastPath && count < limit && !lifecycle.isClosed()) {
-      if (cursor.isLink(cursor.peek())) {
-        followLink();
-      } else if (deliverNext(handler, 1)) {
-        count++;
-      } else {
-        break;
-      }
-      onFastPath = heldChunk == cursor.chunkNumber();
-      long word = cursor.peek();
-      if (onFastPath && count < limit && cursor.isCommitted(word) && !lifecycle.isClosed()) {
-        count += deliverFast(handler, limit - count, word);
-      }
+  /** Delivers and consumes the message that the cursor has accepted. */
+  private void deliverPlain(
+      MessageHandler handler,
+      Memory memory,
+      FrameCursor cursor,
+      int offset,
+      long header,
+      int step,
+      boolean storesBack) {
+    Subscription subscription = this.subscription;
+    subscription.handle(
+        handler, memory.buffer(), offset + Frame.HEADER_LENGTH, Frame.length(header));
+    if (storesBack) {
+      FrameCursor.evictFromSender(memory, pacer, offset, header);
     }
-    return count;
+    cursor.passMessage(offset + step);
+    consumedUpTo = subscription.countPassed();
+  }
+
+  @Override
+  public FrameCursor cursor() {
+    return cursor;
+  }
+
+  @Override
+  public boolean isOnFastPath() {
+    return onFastPath;
+  }
+
+  @Override
+  public void tryResumeFastPath() {
+    onFastPath = heldChunk == cursor.chunkNumber();
   }
 
   @Override
@@ -176,7 +197,8 @@ final class LosslessSubscriber implements SubscribingEnd {
     subscription.pass();
   }
 
-  private void followLink() {
+  @Override
+  public void followLink() {
     onFastPath = false;
     countSubscribers();
     subscription.followLink();

@@ -89,8 +89,16 @@ final class PipeLayout implements KindLayout {
 
   /** Looks a live chunk up in the directory. */
   int indexOf(Segment segment, long chunkNumber) {
+    return indexOf(segment, chunkNumber, 0);
+  }
+
+  /**
+   * Does likewise, given how many chunks are known to be reserved. That usually spares a read of
+   * the count, whose cache line the writer changes at every chunk.
+   */
+  int indexOf(Segment segment, long chunkNumber, int knownReserved) {
     long index = segment.memory().getLongAcquire(directoryEntryOffset(chunkNumber));
-    int reserved = reservedChunks(segment);
+    int reserved = index >= 0 && index < knownReserved ? knownReserved : reservedChunks(segment);
     if (index < 0 || index >= reserved) {
       throw segment.damaged(
           "chunk "
@@ -106,17 +114,6 @@ final class PipeLayout implements KindLayout {
 
   int offsetOf(Segment segment, long chunkNumber) {
     return chunks.offset(indexOf(segment, chunkNumber));
-  }
-
-  /**
-   * Does likewise, but trusts a chunk that ends by an offset which is known to be reserved. That
-   * spares a read of the count, whose cache line the writer changes at every chunk.
-   */
-  int offsetOf(Segment segment, long chunkNumber, int reservedUpTo) {
-    long index = segment.memory().getLongAcquire(directoryEntryOffset(chunkNumber));
-    return index >= 0 && index < chunks.count() && chunks.offset((int) index + 1) <= reservedUpTo
-        ? chunks.offset((int) index)
-        : offsetOf(segment, chunkNumber);
   }
 
   FrameCursor newCursor(Segment segment) {

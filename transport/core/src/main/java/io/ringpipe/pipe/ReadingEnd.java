@@ -1,9 +1,9 @@
 package io.ringpipe.pipe;
 
 import io.ringpipe.MessageHandler;
+import io.ringpipe.internal.end.FrameReceiver;
 import io.ringpipe.internal.end.Lifecycle;
 import io.ringpipe.internal.end.PollLoop;
-import io.ringpipe.internal.end.ReceivingEnd;
 import io.ringpipe.internal.end.Relayable;
 import io.ringpipe.internal.file.EventCounter;
 import io.ringpipe.internal.frame.Chunks;
@@ -22,11 +22,11 @@ import java.util.function.BooleanSupplier;
  * consumed, after it. The second moves only between batches, so a batch that this reader does not
  * finish stays in the pipe, whole.
  *
- * <p>{@link #deliverFast} is the whole protocol for a plain message. The methods after it are the
+ * <p>{@link #deliverPlain} is the whole protocol for a plain message. The methods after it are the
  * slow path, which handles every other case, in the order that {@link PollLoop} calls them. {@link
  * ReaderRecovery} finds where to resume, and {@link ReaderMarks} keeps track of streams.
  */
-final class ReadingEnd implements PipeReader, ReceivingEnd, Relayable {
+final class ReadingEnd implements PipeReader, FrameReceiver, Relayable {
   private final Segment segment;
   private final Memory memory;
   private final PipeLayout layout;
@@ -55,8 +55,8 @@ final class ReadingEnd implements PipeReader, ReceivingEnd, Relayable {
   /** The writer has been told that the chunks before this one are free. */
   private long releasedChunk = -1;
 
-  /** The pages before this offset are mapped already. */
-  private int prefaultedUpTo;
+  /** The chunks before this index are known to be reserved, and their pages are mapped. */
+  private int mappedChunks;
 
   /** How many messages this end has moved beyond. */
   private long passed;
@@ -90,6 +90,7 @@ final class ReadingEnd implements PipeReader, ReceivingEnd, Relayable {
   @Override
   public int poll(MessageHandler handler, int limit) {
     pacer.beforeLooking();
+    FrameCursor cursor = this.cursor;
     long word = cursor.peek();
     return cursor.isCommitted(word) && limit > 0
         ? deliver(handler, limit, word)
@@ -101,12 +102,24 @@ final class ReadingEnd implements PipeReader, ReceivingEnd, Relayable {
    * be compiled while it has only ever found the pipe empty.
    */
   private int deliver(MessageHandler handler, int limit, long firstHeader) {
+    FrameCursor cursor = this.cursor;
+    Memory memory = this.memory;
     pollLoop.beginPoll();
     try {
-      int count = onFastPath ? deliverFast(handler, limit, firstHeader) : 0;
-      if (!onFastPath) {
-        count = deliverRest(handler, limit, count);
+      int count = 0;
+      // A lone message is spared the loops, which take longer to start than it takes to deliver.
+      if (onFastPath && !pacer.storesBack() && cursor.tryAcceptLastPart(firstHeader)) {
+        int offset = cursor.offset();
+        int step = cursor.step();
+        deliverPlain(handler, memory, cursor, offset, cursor.header(), step, false);
+        // Acquire "frame": as in FrameCursor.peek.
+        if (!cursor.isCommitted(memory.getLongAcquire(offset + step))) {
+          pacer.received(1, limit);
+          return 1;
+        }
+        count = 1;
       }
+      count = deliverRest(handler, limit, count);
       pacer.received(count, limit);
       return count;
     } finally {
@@ -114,32 +127,21 @@ final class ReadingEnd implements PipeReader, ReceivingEnd, Relayable {
     }
   }
 
-  /**
-   * Delivers messages that come for the first time and end their batch, from the one with this
-   * header on. At any other frame it clears {@link #onFastPath}.
-   */
-  private int deliverFast(MessageHandler handler, int limit, long firstHeader) {
+  @Override
+  public int deliverFast(MessageHandler handler, int limit, long firstHeader) {
     Memory memory = this.memory;
     FrameCursor cursor = this.cursor;
     int offset = cursor.offset();
-    long positionBias = cursor.position() - offset;
     boolean storesBack = pacer.storesBack();
     int count = 0;
     for (long word = firstHeader; cursor.tryAcceptLastPart(word); ) {
       long header = cursor.header();
+      int step = cursor.step();
       int repeatsFitUpTo = cursor.repeatsFitUpTo();
       // The compiler works out all that follows from the header once for this loop.
       do {
-        recordInFlight(memory, positionBias + offset);
-        handle(handler, memory, offset + Frame.HEADER_LENGTH, Frame.length(header));
-        if (storesBack) {
-          FrameCursor.evictFromSender(memory, pacer, offset, header);
-        }
-        offset = cursor.passMessage(offset, header);
-        passed++;
-        consumable = positionBias + offset;
-        // Release "consumed": pairs with the acquire in PipeLayout.readPosition.
-        memory.putLongReleaseAt(readPositionAddress, consumable);
+        deliverPlain(handler, memory, cursor, offset, header, step, storesBack);
+        offset += step;
         if (++count == limit || lifecycle.isClosed()) {
           return count;
         }
@@ -154,25 +156,42 @@ final class ReadingEnd implements PipeReader, ReceivingEnd, Relayable {
     return count;
   }
 
-  /** Handles frames on the slow path, and returns to the fast path as soon as it can. */
-  private int deliverRest(MessageHandler handler, int limit, int delivered) {
-    int count = delivered;
-    while (!onFastPath && count < limit && !lifecycle.isClosed()) {
-      if (cursor.isLink(cursor.peek())) {
-        followLink();
-      } else if (deliverNext(handler, 1)) {
-        count++;
-      } else {
-        break;
-      }
-      onFastPath =
-          !redelivered && position() >= redeliveredBefore && releasedChunk == cursor.chunkNumber();
-      long word = cursor.peek();
-      if (onFastPath && count < limit && cursor.isCommitted(word) && !lifecycle.isClosed()) {
-        count += deliverFast(handler, limit - count, word);
-      }
+  /** Delivers and consumes a message that comes for the first time and ends its batch. */
+  private void deliverPlain(
+      MessageHandler handler,
+      Memory memory,
+      FrameCursor cursor,
+      int offset,
+      long header,
+      int step,
+      boolean storesBack) {
+    long position = cursor.position();
+    recordInFlight(memory, position);
+    handle(handler, memory, offset + Frame.HEADER_LENGTH, Frame.length(header));
+    if (storesBack) {
+      FrameCursor.evictFromSender(memory, pacer, offset, header);
     }
-    return count;
+    cursor.passMessage(offset + step);
+    passed++;
+    consumable = position + step;
+    // Release "consumed": pairs with the acquire in PipeLayout.readPosition.
+    memory.putLongReleaseAt(readPositionAddress, consumable);
+  }
+
+  @Override
+  public FrameCursor cursor() {
+    return cursor;
+  }
+
+  @Override
+  public boolean isOnFastPath() {
+    return onFastPath;
+  }
+
+  @Override
+  public void tryResumeFastPath() {
+    onFastPath =
+        !redelivered && position() >= redeliveredBefore && releasedChunk == cursor.chunkNumber();
   }
 
   @Override
@@ -203,11 +222,15 @@ final class ReadingEnd implements PipeReader, ReceivingEnd, Relayable {
     try {
       handler.onMessage(memory.buffer(), offset, length);
     } catch (Throwable e) {
-      // Only this message comes again: the handler has had the earlier parts of its batch.
-      redeliveredBefore = Math.max(redeliveredBefore, position() + 1);
-      onFastPath = false;
+      noteHandlerThrew();
       throw e;
     }
+  }
+
+  private void noteHandlerThrew() {
+    // Only this message comes again: the handler has had the earlier parts of its batch.
+    redeliveredBefore = Math.max(redeliveredBefore, position() + 1);
+    onFastPath = false;
   }
 
   private boolean take() {
@@ -310,7 +333,8 @@ final class ReadingEnd implements PipeReader, ReceivingEnd, Relayable {
     return true;
   }
 
-  private void followLink() {
+  @Override
+  public void followLink() {
     onFastPath = false;
     boolean inBatch = consumable != position();
     enterChunk(cursor.chunkNumber() + 1, Chunks.FRAMES_OFFSET);
@@ -321,12 +345,13 @@ final class ReadingEnd implements PipeReader, ReceivingEnd, Relayable {
   }
 
   private void enterChunk(long number, int offsetInChunk) {
-    int chunkOffset = layout.offsetOf(segment, number, prefaultedUpTo);
+    int index = layout.indexOf(segment, number, mappedChunks);
+    int chunkOffset = layout.chunks.offset(index);
     cursor.moveTo(number, chunkOffset, chunkOffset + offsetInChunk);
-    int end = chunkOffset + layout.chunks.length();
-    if (end > prefaultedUpTo) {
-      segment.file().prefault(prefaultedUpTo, end - prefaultedUpTo);
-      prefaultedUpTo = end;
+    if (index >= mappedChunks) {
+      int from = mappedChunks == 0 ? 0 : layout.chunks.offset(mappedChunks);
+      segment.file().prefault(from, layout.chunks.offset(index + 1) - from);
+      mappedChunks = index + 1;
     }
   }
 

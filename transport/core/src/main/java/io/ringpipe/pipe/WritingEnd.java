@@ -82,8 +82,7 @@ final class WritingEnd implements PipeWriter, SendingEnd, StreamSender {
     SendPath path = sendPath;
     path.beginStores();
     try {
-      if ((batchOffset | unflushedOffset) != NONE
-          || !appender.tryAppend(path.type(), array, source, length)) {
+      if (!appender.tryAppend(path.type(), array, source, length)) {
         return path.trySendBySteps(array, source, length);
       }
       path.requireStoresLanded();

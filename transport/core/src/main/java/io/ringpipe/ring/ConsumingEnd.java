@@ -263,7 +263,8 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
         throw e;
       }
       if (storesBack) {
-        memory.evictFromOthersAt(slot + Slot.DETAILS_OFFSET, word);
+        // Release "stored back": as in FrameCursor.evictFromSender.
+        memory.putLongReleaseAt(slot + Slot.DETAILS_OFFSET, word);
         if (Slot.length(word) > Slot.INLINE_LENGTH) {
           pacer.storeBack(payload, Slot.length(word));
         }

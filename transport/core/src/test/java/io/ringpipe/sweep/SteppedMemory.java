@@ -101,11 +101,6 @@ final class SteppedMemory extends Memory {
     return previous;
   }
 
-  @Override
-  public void evictFromOthers(int offset, long value) {
-    putLongRelease(offset, value);
-  }
-
   /** Stops between each load and its store, where a late store would undo another's. */
   @Override
   public void evictRangeFromOthers(int offset, int length) {

@@ -18,10 +18,8 @@ public final class Frame {
   /** More parts of the same batch follow. */
   public static final long MORE = 1L << 29;
 
-  private static final int SPREAD_BIT = 30;
-
   /** The frame is padded to a cache line, so that sparse messages do not share one. */
-  static final long SPREAD = 1L << SPREAD_BIT;
+  static final long SPREAD = 1L << 30;
 
   /** The frame is no message: it has no payload, and its type says what it is. */
   private static final long CONTROL = 1L << 31;
@@ -82,16 +80,21 @@ public final class Frame {
 
   /** Returns the offset of the frame after the one at {@code offset}. */
   public static int next(int offset, long header) {
-    // 7, or 63 if the frame is spread. With no branch, a loop over equal headers works it out once.
-    int padding = 7 + ((int) header >>> SPREAD_BIT & 1) * 56;
-    return (offset + (length(header) + HEADER_LENGTH + padding)) & ~padding;
+    int length = length(header);
+    return (int) (isSpread(header) ? nextLine(offset, length) : nextWord(offset, length));
   }
 
-  static int nextWord(int offset, int length) {
-    return (offset + length + (HEADER_LENGTH + 7)) & -8;
+  static boolean isSpread(long header) {
+    return (header & SPREAD) != 0;
   }
 
-  static int nextLine(int offset, int length) {
-    return (offset + length + (HEADER_LENGTH + 63)) & -64;
+  // A mapping starts at a page, so these two take an address as well as an offset.
+
+  static long nextWord(long frame, int length) {
+    return (frame + length + (HEADER_LENGTH + 7)) & -8;
+  }
+
+  static long nextLine(long frame, int length) {
+    return (frame + length + (HEADER_LENGTH + 63)) & -64;
   }
 }

@@ -7,25 +7,37 @@ import org.jspecify.annotations.Nullable;
 
 /** The sender's place in the frames of a pipe or broadcast, where it adds the next one. */
 public final class FrameAppender {
-  /** A sender of short messages prefetches this many bytes at once. A power of two. */
-  private static final int FETCH_LENGTH = 512;
+  /** Once in this many bytes, the sender reads the spread hint and prefetches. A power of two. */
+  private static final int STRETCH_LENGTH = 512;
 
   private final Memory memory;
+  private final long base;
   private final Chunks chunks;
   private final int maxMessageSize;
 
   private long chunkNumber;
   private int chunkOffset;
   private long tag;
-  private int limit;
+
+  /** The address that a frame's own plus its message's length must not pass. */
+  private long limit;
 
   /**
-   * Where the next frame starts. While receivers can see the word there, it never has this chunk's
-   * tag, so it cannot look like a header.
+   * The address of the next frame. While receivers can see the word there, it never has this
+   * chunk's tag, so it cannot look like a header.
    */
-  private int offset;
+  private long frame;
 
-  /** How many messages the channel has had before that. */
+  /**
+   * The limit for {@link #tryAppend}. Only {@link #commit} sets it. Every other move makes it 0,
+   * since the caller may then be holding a header back.
+   */
+  private long appendLimit;
+
+  /** What {@link #tryAppend} puts in every header: the tag, and "spread" if the hint said so. */
+  private long commonBits;
+
+  /** How many messages the channel has had before the next frame. */
   private long messages;
 
   /** Starts where a walk of the last chunk found the end of the frames. */
@@ -33,6 +45,7 @@ public final class FrameAppender {
       Memory memory, Chunks chunks, long chunkNumber, int chunkOffset, FrameWalk end) {
     this.memory = memory;
     this.chunks = chunks;
+    base = memory.address(0, 0);
     maxMessageSize = chunks.maxMessageSize();
     messages = end.messages();
     moveTo(chunkNumber, chunkOffset, end.offset());
@@ -42,8 +55,9 @@ public final class FrameAppender {
     chunkNumber = number;
     chunkOffset = start;
     tag = Frame.tagOf(number);
-    limit = chunks.limit(start);
-    offset = frameOffset;
+    limit = base + chunks.limit(start);
+    frame = base + frameOffset;
+    appendLimit = 0;
   }
 
   public long chunkNumber() {
@@ -52,16 +66,16 @@ public final class FrameAppender {
 
   /** Returns where the next frame's header goes. */
   public int offset() {
-    return offset;
+    return (int) (frame - base);
   }
 
   public int payloadOffset() {
-    return offset + Frame.HEADER_LENGTH;
+    return offset() + Frame.HEADER_LENGTH;
   }
 
   /** Returns the chunk's number times the chunk length, plus the offset within the chunk. */
   public long position() {
-    return chunkNumber * chunks.length() + (offset - chunkOffset);
+    return chunkNumber * chunks.length() + (offset() - chunkOffset);
   }
 
   public long messages() {
@@ -69,71 +83,95 @@ public final class FrameAppender {
   }
 
   public boolean hasRoomFor(int length) {
-    return length <= limit - offset;
+    return frame + length <= limit;
   }
 
   public boolean hasRoomForMark() {
-    return Chunks.hasRoomForMark(offset, limit);
-  }
-
-  /** Copies and commits a message, unless it is too long for the chunk or the channel. */
-  public boolean tryAppend(int type, byte @Nullable [] array, long source, int length) {
-    if (length > limit - offset || length > maxMessageSize) {
-      return false;
-    }
-    memory.copyIn(offset + Frame.HEADER_LENGTH, array, source, length);
-    commit(type, length);
-    return true;
-  }
-
-  /** Makes the message whose payload is in place visible, and wakes the receivers. */
-  public void commit(int type, int length) {
-    Memory memory = this.memory;
-    int start = offset;
-    long header = passMessage(type, length, true);
-    // Release "frame": pairs with the acquire of each header in FrameCursor.peek and FrameWalk.
-    memory.putLongRelease(start, header);
-    Doorbell.ringForData(memory);
-    if ((start ^ offset) >= FETCH_LENGTH && (header & Frame.SPREAD) == 0 && length < FETCH_LENGTH) {
-      fetchAhead();
-    }
+    return Chunks.hasRoomForMark(offset(), chunks.limit(chunkOffset));
   }
 
   /**
-   * Prefetches the next cache lines for writing, in parallel. Otherwise each message's stores would
-   * wait for a line that the receiver has read, one transfer after another.
+   * Copies and commits a message, or returns false if it must go through the caller's steps. That
+   * is so if it is too long, or if the last frame was not committed at once.
    */
-  private void fetchAhead() {
-    int first = (offset & -Memory.CACHE_LINE) + Memory.CACHE_LINE;
-    if (first + FETCH_LENGTH <= limit) {
-      memory.fetchLinesForWritingAt(
-          memory.address(first, FETCH_LENGTH), FETCH_LENGTH / Memory.CACHE_LINE);
+  public boolean tryAppend(int type, byte @Nullable [] array, long source, int length) {
+    long start = frame;
+    if (start + length > appendLimit || length > maxMessageSize) {
+      return false;
+    }
+    Memory memory = this.memory;
+    memory.copyInAt(start + Frame.HEADER_LENGTH, array, source, length);
+    commit(memory, start, type, length);
+    return true;
+  }
+
+  /**
+   * Makes the message whose payload is in place visible, and wakes the receivers. The caller must
+   * be holding no header back.
+   */
+  public void commit(int type, int length) {
+    appendLimit = limit;
+    commonBits = bitsByHint();
+    commit(memory, frame, type, length);
+  }
+
+  private void commit(Memory memory, long start, int type, int length) {
+    long header = Frame.message(commonBits, type, length);
+    long next = pass(memory, start, length, header);
+    // Release "frame": pairs with the acquire of each header in FrameCursor.peek and FrameWalk.
+    memory.putLongReleaseAt(start, header);
+    Doorbell.ringForData(memory);
+    if ((start ^ next) >= STRETCH_LENGTH) {
+      commonBits = bitsByHint();
+      fetchAhead(length);
+    }
+  }
+
+  private long bitsByHint() {
+    return SpreadHint.isSet(memory) ? tag | Frame.SPREAD : tag;
+  }
+
+  /**
+   * Prefetches the next cache lines for writing, in parallel. Otherwise each short message's stores
+   * would wait for a line that the receiver has read, one transfer after another.
+   */
+  private void fetchAhead(int length) {
+    long first = (frame & -Memory.CACHE_LINE) + Memory.CACHE_LINE;
+    if (!Frame.isSpread(commonBits) && length < STRETCH_LENGTH && first + STRETCH_LENGTH <= limit) {
+      memory.fetchLinesForWritingAt(first, STRETCH_LENGTH / Memory.CACHE_LINE);
     }
   }
 
   /** Moves beyond a message and returns its header, which the caller has yet to store. */
   public long passMessage(int type, int length, boolean maySpread) {
-    long header = Frame.message(tag, type, length);
-    int next;
-    if (maySpread && SpreadHint.isSet(memory)) {
-      header |= Frame.SPREAD;
-      next = Frame.nextLine(offset, length);
-      blank(next, tag);
+    appendLimit = 0;
+    long header = Frame.message(maySpread ? bitsByHint() : tag, type, length);
+    pass(memory, frame, length, header);
+    return header;
+  }
+
+  /** Moves beyond the message at an address, and returns the next frame's address. */
+  private long pass(Memory memory, long start, int length, long header) {
+    long next;
+    if (Frame.isSpread(header)) {
+      next = Frame.nextLine(start, length);
+      blank(memory, next);
     } else {
-      next = Frame.nextWord(offset, length);
+      next = Frame.nextWord(start, length);
       // Store without loading first: a load would fetch the line for reading, and the store would
       // fetch it again.
-      memory.putLong(next, 0);
+      memory.putLongAt(next, 0);
     }
-    offset = next;
+    frame = next;
     messages++;
-    return header;
+    return next;
   }
 
   /** Moves beyond a stream mark and returns its header, which the caller has yet to store. */
   public long passMark(long mark) {
-    offset += Frame.HEADER_LENGTH;
-    blank(offset, tag);
+    appendLimit = 0;
+    frame += Frame.HEADER_LENGTH;
+    blank(memory, frame);
     return tag | mark;
   }
 
@@ -145,7 +183,7 @@ public final class FrameAppender {
     long link = tag | Frame.LINK;
     moveTo(chunkNumber + 1, start, start + Chunks.FRAMES_OFFSET);
     memory.putLong(start, messages);
-    blank(offset, tag);
+    blank(memory, frame);
     return link;
   }
 
@@ -159,9 +197,9 @@ public final class FrameAppender {
    * Makes sure that a word cannot pass for a header. It reads first because the word may be on the
    * next cache line, and the commit would have to wait for a store to that.
    */
-  private void blank(int at, long chunkTag) {
-    if (Frame.bears(memory.getLong(at), chunkTag)) {
-      memory.putLong(at, 0);
+  private void blank(Memory memory, long address) {
+    if (Frame.bears(memory.getLongAt(address), tag)) {
+      memory.putLongAt(address, 0);
     }
   }
 }

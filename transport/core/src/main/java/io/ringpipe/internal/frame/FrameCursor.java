@@ -29,7 +29,10 @@ public final class FrameCursor {
   /** The header of the message that was accepted last. */
   private long header;
 
-  /** Up to this offset, a frame with that same header needs no checks. */
+  /** How far that message's frame is from the next. */
+  private int step;
+
+  /** Up to this offset, a frame with that same header needs no checks, and has the same step. */
   private int repeatsFitUpTo = NO_REPEATS;
 
   /** The function tells where the chunk with a given number starts. */
@@ -98,20 +101,27 @@ public final class FrameCursor {
   public boolean tryAcceptLastPart(long word) {
     // If this header equals the last one, keep using the old value. The next frame's offset then
     // depends on no load from the file, so the CPU can fetch several frames in parallel.
-    if (word == header && offset <= repeatsFitUpTo) {
-      return true;
-    }
+    return (word == header && offset <= repeatsFitUpTo) || tryAcceptNewHeader(word);
+  }
+
+  private boolean tryAcceptNewHeader(long word) {
     int length = Frame.length(word);
     if (!Frame.isLastPart(word, tag) || length > maxMessageSize || length > limit - offset) {
       return false;
     }
     header = word;
-    repeatsFitUpTo = limit - length;
+    step = Frame.next(offset, word) - offset;
+    // A spread frame that starts inside a cache line has a step of its own.
+    repeatsFitUpTo = step == Frame.next(0, word) ? limit - length : NO_REPEATS;
     return true;
   }
 
   public long header() {
     return header;
+  }
+
+  public int step() {
+    return step;
   }
 
   public int repeatsFitUpTo() {
@@ -149,6 +159,7 @@ public final class FrameCursor {
       throw impossible(word);
     }
     header = word;
+    step = Frame.next(offset, word) - offset;
     repeatsFitUpTo = NO_REPEATS;
   }
 
@@ -183,18 +194,18 @@ public final class FrameCursor {
 
   /** Moves beyond the current message. */
   public void passMessage() {
-    offset = Frame.next(offset, header);
+    offset += step;
   }
 
-  /** Does likewise, given the message's offset and header. Returns the next frame's offset. */
-  public int passMessage(int at, long acceptedHeader) {
-    offset = Frame.next(at, acceptedHeader);
-    return offset;
+  /** Does likewise, given the next frame's offset. */
+  public void passMessage(int next) {
+    offset = next;
   }
 
   /** Moves beyond a stream mark. */
   public void passMark() {
     offset += Frame.HEADER_LENGTH;
+    repeatsFitUpTo = NO_REPEATS;
   }
 
   /**
@@ -208,7 +219,9 @@ public final class FrameCursor {
 
   /** Does likewise, given the frame's offset and header. */
   public static void evictFromSender(Memory memory, ReadPacer pacer, int at, long acceptedHeader) {
-    memory.evictFromOthers(at, acceptedHeader);
+    // Release "stored back": pairs with each acquire of the header. Whoever reads this store in
+    // place of the sender's must still see the payload.
+    memory.putLongRelease(at, acceptedHeader);
     int beyondFirstLine = Frame.HEADER_LENGTH + Frame.length(acceptedHeader) - Memory.CACHE_LINE;
     if (beyondFirstLine > 0) {
       pacer.storeBack(at + Memory.CACHE_LINE, beyondFirstLine);

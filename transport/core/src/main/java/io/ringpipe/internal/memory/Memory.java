@@ -99,18 +99,10 @@ public class Memory {
   }
 
   /**
-   * Stores back the value that a word holds, and that nobody else may be changing. That takes its
-   * line out of the sender's cache. The sender would otherwise find the line there when it reuses
-   * it, prefetch nothing, and wait at each line in turn for the right to write.
+   * Stores back the first byte of a range, and every 64th after it, which nobody else may be
+   * changing. That takes their lines out of the sender's cache. The sender would otherwise find the
+   * lines there when it reuses them, prefetch nothing, and wait at each for the right to write.
    */
-  public void evictFromOthers(int offset, long value) {
-    // Release "stored back": pairs with each acquire of the word. Whoever reads this store in place
-    // of the sender's must still see the payload.
-    UnsafeApi.putLongRelease(null, address(offset, Long.BYTES), value);
-    Reference.reachabilityFence(this);
-  }
-
-  /** Does as {@link #evictFromOthers} with the first byte of a range, and every 64th after it. */
   public void evictRangeFromOthers(int offset, int length) {
     long first = address(offset, length);
     for (int step = 0; step < length; step += CACHE_LINE) {
@@ -193,16 +185,6 @@ public class Memory {
     } else {
       assert address(offsetOf(address), length) == address;
       copyTo(address, array, source, length);
-    }
-    Reference.reachabilityFence(this);
-  }
-
-  public final void evictFromOthersAt(long address, long value) {
-    if (isWatched(address)) {
-      evictFromOthers(offsetOf(address), value);
-    } else {
-      // Release "stored back": as in evictFromOthers.
-      UnsafeApi.putLongRelease(null, address, value);
     }
     Reference.reachabilityFence(this);
   }

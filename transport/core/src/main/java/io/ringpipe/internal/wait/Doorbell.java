@@ -52,17 +52,16 @@ public final class Doorbell {
 
   /** Does likewise with the doorbell at any offset. */
   public static boolean ring(Memory memory, int offset) {
-    int word = memory.getIntAcquire(offset);
-    if ((word & ASLEEP) == 0) {
+    if ((memory.getIntAcquire(offset) & ASLEEP) == 0) {
       return false;
     }
-    wake(memory, offset, word);
+    wake(memory, offset);
     return true;
   }
 
-  private static void wake(Memory memory, int offset, int word) {
+  private static void wake(Memory memory, int offset) {
     // Whoever changed the word first may have woken only one sleeper, and left the bit on.
-    for (int seen = word; (seen & ASLEEP) != 0; seen = memory.getIntAcquire(offset)) {
+    for (int seen; ((seen = memory.getIntAcquire(offset)) & ASLEEP) != 0; ) {
       if (memory.compareAndSetInt(offset, seen, seen + 1)) {
         if (!Os.PORTABLE) {
           Futex.wake(memory.address(offset, Integer.BYTES), Integer.MAX_VALUE);
@@ -79,7 +78,7 @@ public final class Doorbell {
   public void ringOne() {
     for (int word = word(); (word & ASLEEP) != 0; word = word()) {
       if (Os.PORTABLE) {
-        wake(memory, offset, word);
+        wake(memory, offset);
         return;
       }
       // Whoever wins a race for this word wakes a sleeper for its own work, so the loser goes on.
