@@ -42,16 +42,21 @@ final class ChunkPool {
     }
   }
 
-  /** Gives a new chunk number its place in the file. Returns its offset, or {@link #NONE}. */
-  int take(long number) {
+  /** Tells whether a new chunk number can have a place without the file growing. */
+  boolean hasFree(long number) {
     // A chunk is free only once the reader is inside a later one: it has still to follow the link.
     // Acquire "drained": pairs with the release in ReadingEnd.releaseChunks.
     long readChunk = Math.min(memory.getLongAcquire(layout.readChunkOffset), number - 1);
     for (; oldestLive < readChunk; oldestLive++) {
       giveBack(oldestLive);
     }
+    return freeCount > 0;
+  }
+
+  /** Gives a new chunk number its place in the file. Returns its offset, or {@link #NONE}. */
+  int take(long number) {
     int index;
-    if (freeCount > 0) {
+    if (hasFree(number)) {
       index = free[--freeCount];
     } else if (reserved < free.length) {
       index = reserved;

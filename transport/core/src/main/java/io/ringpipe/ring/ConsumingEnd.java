@@ -4,7 +4,6 @@ import io.ringpipe.MessageHandler;
 import io.ringpipe.internal.end.Lifecycle;
 import io.ringpipe.internal.end.PollLoop;
 import io.ringpipe.internal.end.ReceivingEnd;
-import io.ringpipe.internal.file.EventCounter;
 import io.ringpipe.internal.memory.Memory;
 import io.ringpipe.internal.ring.storage.AnnexPrefetch;
 import io.ringpipe.internal.ring.storage.RingLayout;
@@ -24,8 +23,8 @@ import org.jspecify.annotations.Nullable;
  * Reads runs of committed slots in place. It records its progress in the run's word, so that
  * whoever adopts the run after its death goes on where it stopped.
  *
- * <p>{@link #deliverNewRun} is the whole protocol for plain messages. The methods after it are the
- * slow path, which handles every other case.
+ * <p>{@link #deliverNewRun} is the whole protocol for plain messages, and {@link #deliverLone} is
+ * the same for a run of one. {@link RunStepper} handles every other case.
  */
 final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
   private final Memory memory;
@@ -33,15 +32,13 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
   private final Lifecycle lifecycle;
   private final CheckTimer timer;
   private final ReadPacer pacer;
-  private final RingLayout layout;
   private final RingState state;
   private final RunTaker taker;
   private final SlotReader reader;
-  private final Retries retries;
-  private final @Nullable DeadLetters deadLetters;
+  private final RunStepper stepper;
   private final long id;
+  private final long startedLoneRun;
   private final int longestInline;
-  private final DeferredRuns deferredRuns;
 
   // Parts of the layout again, so that the usual poll has fewer objects to go through.
   private final long slotsAddress;
@@ -52,49 +49,29 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
   /** Added to the low half of a slot's address, it gives the offset of the slot's payload. */
   private final int payloadBias;
 
-  // The current run, which is over when next reaches length. Counts are from its start.
-  private long runStart;
-  private int runOffset;
-  private int length;
-  private int next;
-  private int started;
-  private int consumed;
-
-  /** No run, deferred message or retry is open, and there are no dead letters to count for. */
-  private boolean betweenRuns;
-
   /** How many more messages {@link #poll} may take by itself. Lone ones are not counted. */
   private int quickMessagesLeft = RunTaker.NO_QUICK_RUNS;
 
-  private boolean outOfOrder;
-  private long takenUpTo;
-
-  /** The run's length, or 0 while {@link #retries} must be asked before each message. */
-  private int directLength;
-
+  // The message being handled, or just received.
   private long details;
-  private int messageOffset;
-  private int messageLength;
-  private boolean startedBefore;
+  private boolean redelivered;
 
   @SuppressWarnings("unused") // Only keeps loads from being dropped.
   private long prefetched;
 
   ConsumingEnd(Segment segment, RingLayout layout, @Nullable DeadLetters deadLetters) {
-    this.deadLetters = deadLetters;
     memory = segment.memory();
     id = segment.id();
+    startedLoneRun = Run.withProgress(Run.open(id, 1), 1, 0);
     pollLoop = new PollLoop(segment, this);
     lifecycle = pollLoop.lifecycle();
     timer = pollLoop.detector().timer();
     pacer = pollLoop.pacer();
-    this.layout = layout;
     reader = new SlotReader(segment, layout);
     longestInline = reader.longestInline;
-    retries = new Retries(memory);
     state = new RingState(segment, layout);
-    deferredRuns = new DeferredRuns(memory, layout, state);
     taker = new RunTaker(segment, layout, state, pacer);
+    stepper = new RunStepper(segment, layout, state, taker, pollLoop.detector(), deadLetters);
     slotsAddress = memory.address(layout.slotOffset(0), layout.slots * Slot.LENGTH);
     runsAddress = memory.address(layout.runOffset(0), layout.slots * Long.BYTES);
     takeHintAddress = memory.address(layout.takeHintOffset, Long.BYTES);
@@ -109,22 +86,7 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
 
   @Override
   public boolean isReady() {
-    return taker.isReady() || next < length;
-  }
-
-  @Override
-  public boolean handleNext(MessageHandler handler, int wanted) {
-    if (!take(wanted)) {
-      return false;
-    }
-    try {
-      handler.onMessage(memory.buffer(), messageOffset, messageLength);
-    } catch (Throwable e) {
-      // The run's word already counts the message as started.
-      retries.handlerThrew();
-      throw e;
-    }
-    return true;
+    return taker.isReady() || stepper.hasSlotsLeft();
   }
 
   @Override
@@ -140,28 +102,37 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
       taker.useIdleTime();
       return pollLoop.foundNothing(handler, limit);
     }
-    // A caller that spins will be back at once, so one run is enough for this poll, and the first
-    // message after a wait need not wait for a scan.
-    boolean alone = pacer.hasWaited();
-    int most = alone ? 1 : Math.min(limit, allowed);
-    if (most > 0 && timer.isSpinning()) {
-      pollLoop.beginPoll();
-      try {
-        int count = deliverNewRun(handler, start, most, false);
-        if (count > 0) {
-          pacer.receivedQuickly(count);
-          quickMessagesLeft -= alone ? 0 : count;
-          return count;
-        }
-      } finally {
-        if (betweenRuns) {
-          pollLoop.release();
-        } else {
-          pollLoop.finishPoll(this);
-        }
+    // A caller that spins will be back at once, so one run is enough for this poll.
+    int count = timer.isSpinning() ? deliverQuickly(handler, start, Math.min(limit, allowed)) : 0;
+    return count > 0 ? count : pollSlowly(handler, limit);
+  }
+
+  /** Delivers one run and does no chores. Returns 0 if anything is unusual. */
+  private int deliverQuickly(MessageHandler handler, long start, int most) {
+    pollLoop.beginPoll();
+    try {
+      int count = 0;
+      if (pacer.hasWaited()) {
+        // The first message after a wait need not wait for a scan.
+        count =
+            pacer.storesBack()
+                ? deliverNewRun(handler, start, 1, false)
+                : deliverLone(handler, start);
+      } else if (most > 0) {
+        count = deliverNewRun(handler, start, most, false);
+        quickMessagesLeft -= count;
+      }
+      if (count > 0) {
+        pacer.receivedQuickly(count);
+      }
+      return count;
+    } finally {
+      if (stepper.isBetweenRuns()) {
+        pollLoop.release();
+      } else {
+        pollLoop.finishPoll(this);
       }
     }
-    return pollSlowly(handler, limit);
   }
 
   /** Polls with all the chores, and decides how long later polls may do without them. */
@@ -174,7 +145,7 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
     try {
       int count = deliverRuns(handler, limit);
       pacer.received(count, limit);
-      boolean isQuick = betweenRuns && timer.isSpinning() && !pacer.mayHoldOff();
+      boolean isQuick = stepper.isBetweenRuns() && timer.isSpinning() && !pacer.mayHoldOff();
       quickMessagesLeft = isQuick ? taker.allowQuickRuns() : RunTaker.NO_QUICK_RUNS;
       return count;
     } finally {
@@ -185,9 +156,11 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
   /** Delivers new runs whole, and everything else step by step. */
   private int deliverRuns(MessageHandler handler, int limit) {
     int count = 0;
-    while (count < limit && !lifecycle.isClosed() && !(betweenRuns && taker.hasCaughtUp())) {
+    while (count < limit
+        && !lifecycle.isClosed()
+        && !(stepper.isBetweenRuns() && taker.hasCaughtUp())) {
       int delivered =
-          betweenRuns && !taker.needsSlowPath()
+          stepper.isBetweenRuns() && !taker.needsSlowPath()
               ? deliverNewRun(handler, taker.head(), taker.limitRun(limit - count), true)
               : 0;
       if (delivered > 0) {
@@ -195,7 +168,7 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
         taker.endRun(pollLoop.detector());
       } else if (deliverNext(handler, limit - count)) {
         count++;
-        betweenRuns = isBetweenRuns();
+        stepper.tryEndRuns();
       } else {
         break;
       }
@@ -238,9 +211,7 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
     // Release "hint": pairs with the acquire in RingState.takeHint. It may go backwards.
     memory.putLongReleaseAt(takeHintAddress, end);
     taker.passRun(end);
-    takenUpTo = end;
-    startedBefore = false;
-    outOfOrder = false;
+    redelivered = false;
     if (isSized) {
       taker.beginSizedRun(count, most);
     }
@@ -248,18 +219,12 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
     long slot = first;
     for (int done = 0; ; slot += Slot.LENGTH) {
       long word = memory.getLongAt(slot + Slot.DETAILS_OFFSET);
-      int payload = (int) slot + payloadBias;
-      details = word;
+      int payload;
       try {
-        if (Integer.compareUnsigned(Slot.inlineLength(word), longestInline) > 0) {
-          payload = reader.payloadOffset(start + done, word);
-          prefetchAnnexes(payload, Slot.length(word));
-        }
-        VarHandle.storeStoreFence(); // As in takeMessage.
-        handler.onMessage(memory.buffer(), payload, Slot.length(word));
+        payload = handle(handler, memory, start + done, slot, word);
       } catch (Throwable e) {
-        beginRun(start, count, done + 1, done);
-        retries.handlerThrew();
+        quickMessagesLeft = RunTaker.NO_QUICK_RUNS;
+        stepper.resumeAfterThrow(start, count, done);
         throw e;
       }
       if (storesBack) {
@@ -273,7 +238,9 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
         break;
       }
       if (lifecycle.isClosed()) {
-        return stopInRun(start, count, done);
+        quickMessagesLeft = RunTaker.NO_QUICK_RUNS;
+        stepper.resume(start, count, done);
+        return done;
       }
       progress += Run.ONE_STEP;
       // Release "run": pairs with the acquire in RingState.run.
@@ -284,6 +251,49 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
     Doorbell.ringForSpace(memory);
     taker.noteFinished(start, end);
     return count;
+  }
+
+  /** Does as {@link #deliverNewRun} with one message, in far fewer instructions. */
+  private int deliverLone(MessageHandler handler, long index) {
+    Memory memory = this.memory;
+    long slot = slotsAddress + (index & mask) * Slot.LENGTH;
+    long run = runsAddress + (index & mask) * Long.BYTES;
+    // Acquire "run", and then "stamp": as in deliverNewRun.
+    long found = memory.getLongAcquireAt(run);
+    if (memory.getLongAcquireAt(slot) != Slot.committed(index)
+        || !Run.isFree(found, index)
+        || !memory.compareAndSetLongAt(run, found, startedLoneRun)) {
+      return 0;
+    }
+    // Release "hint": as in deliverNewRun.
+    memory.putLongReleaseAt(takeHintAddress, index + 1);
+    taker.passRun(index + 1);
+    redelivered = false;
+    try {
+      handle(handler, memory, index, slot, memory.getLongAt(slot + Slot.DETAILS_OFFSET));
+    } catch (Throwable e) {
+      quickMessagesLeft = RunTaker.NO_QUICK_RUNS;
+      stepper.resumeAfterThrow(index, 1, 0);
+      throw e;
+    }
+    // Release "run": as in Run.finish.
+    memory.putLongReleaseAt(run, index + 1);
+    Doorbell.ringForSpace(memory);
+    taker.noteFinished(index, index + 1);
+    return 1;
+  }
+
+  /** Runs the handler on a message that the run's word counts as started. Returns its offset. */
+  private int handle(MessageHandler handler, Memory memory, long index, long slot, long word) {
+    int payload = (int) slot + payloadBias;
+    details = word;
+    if (Integer.compareUnsigned(Slot.inlineLength(word), longestInline) > 0) {
+      payload = reader.payloadOffset(index, word);
+      prefetchAnnexes(payload, Slot.length(word));
+    }
+    VarHandle.storeStoreFence(); // As in RunStepper.takeMessage.
+    handler.onMessage(memory.buffer(), payload, Slot.length(word));
+    return payload;
   }
 
   private void prefetchAnnexes(int payload, int payloadLength) {
@@ -306,211 +316,43 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
     return (int) (slot - first) / Slot.LENGTH;
   }
 
-  private int stopInRun(long start, int slots, int done) {
-    beginRun(start, slots, done, done);
-    recordProgress();
-    return done;
-  }
-
-  private boolean isBetweenRuns() {
-    return consumed == length && deferredRuns.isEmpty() && retries.isIdle() && deadLetters == null;
-  }
-
-  private boolean take(int wanted) {
-    while (next < directLength || advance(wanted)) {
-      long index = runStart + next;
-      if (state.stamp(index) == Slot.committed(index) && takeMessage(index)) {
-        return true;
-      }
-      passSkipped(index);
-    }
-    return false;
-  }
-
-  private void accept(long index, int slot) {
-    details = memory.getLong(slot + Slot.DETAILS_OFFSET);
-    int inlineLength = Slot.inlineLength(details);
-    if (inlineLength >= 0 && inlineLength <= longestInline) {
-      messageLength = inlineLength;
-      messageOffset = slot + Slot.PAYLOAD_OFFSET;
-    } else {
-      messageOffset = reader.payloadOffset(index, details);
-      messageLength = Slot.length(details);
-    }
-  }
-
-  /** Records a message as in flight, or returns false if it has become a dead letter. */
-  private boolean takeMessage(long index) {
-    accept(index, layout.slotOffset(index));
-    startedBefore = next < started;
-    if (!startedBefore) {
-      started = next + 1;
-      recordProgress();
-    } else if (!takeAgain(index)) {
-      return false;
-    }
-    // Orders the handler's stores after that record, so that no message can come again unflagged.
-    VarHandle.storeStoreFence();
-    return true;
-  }
-
-  private boolean takeAgain(long index) {
-    boolean namedByRun = next == started - 1;
-    int failures = Slot.redeliveries(details) + (namedByRun ? 1 : 0);
-    if (deadLetters != null && deadLetters.isDue(failures)) {
-      deadLetters.send(Slot.type(details), memory.buffer(), messageOffset, messageLength);
-      // Skipping it leaves the messages before it deferred, which consuming it would not.
-      // Release "stamp": pairs with the acquire in RingState.stamp.
-      memory.putLongRelease(layout.slotOffset(index), Slot.skipped(index));
-      return false;
-    }
-    details = Slot.withRedeliveries(details, failures);
-    retries.begin(layout.slotOffset(index) + Slot.DETAILS_OFFSET, namedByRun);
-    directLength = 0;
-    EventCounter.REDELIVERIES.add(memory, 1);
-    return true;
-  }
-
-  private void passSkipped(long index) {
-    reader.requireSkipped(index, state.stamp(index));
-    boolean noneDeferred = consumed == next;
-    next++;
-    if (noneDeferred) {
-      consumeCurrentRun();
-    }
-  }
-
-  private boolean advance(int wanted) {
-    if (directLength == 0) {
-      if (!hasDeferred()) {
-        retries.allConsumed();
-      } else if (!retries.mayGoOn()) {
-        return false;
-      }
-    }
-    if (next == length && !nextRun(wanted)) {
-      return false;
-    }
-    directLength = retries.isIdle() ? length : 0;
-    return true;
-  }
-
-  private boolean hasDeferred() {
-    return consumed < next || !deferredRuns.isEmpty();
-  }
-
-  private boolean nextRun(int wanted) {
-    if (consumed < length) {
-      deferredRuns.add(runStart, runStart + length);
-      consumed = length;
-    }
-    taker.endRun(pollLoop.detector());
-    // Only a whole run can record that its handlers returned, and dead letters rest on that.
-    long start = taker.take(deadLetters == null ? wanted : 1);
-    if (start == RunTaker.NO_RUN) {
-      return false;
-    }
-    deferredRuns.recordLastReturned();
-    long run = state.run(start);
-    beginRun(start, Run.length(run), Run.started(run), Run.consumed(run));
-    return true;
-  }
-
-  private void beginRun(long start, int slots, int startedSlots, int consumedSlots) {
-    betweenRuns = false;
+  @Override
+  public boolean handleNext(MessageHandler handler, int wanted) {
     quickMessagesLeft = RunTaker.NO_QUICK_RUNS;
-    runStart = start;
-    runOffset = layout.runOffset(start);
-    length = slots;
-    directLength = 0;
-    started = startedSlots;
-    consumed = consumedSlots;
-    next = consumedSlots;
-    outOfOrder = start + length < takenUpTo;
-    takenUpTo = Math.max(takenUpTo, start + length);
-  }
-
-  private void recordProgress() {
-    // Release "run": pairs with the acquire in RingState.run.
-    memory.putLongRelease(runOffset, Run.withProgress(Run.open(id, length), started, consumed));
+    if (!stepper.take(wanted)) {
+      return false;
+    }
+    details = stepper.details();
+    redelivered = stepper.redelivered();
+    try {
+      handler.onMessage(memory.buffer(), stepper.payloadOffset(), Slot.length(details));
+    } catch (Throwable e) {
+      stepper.handlerThrew();
+      throw e;
+    }
+    return true;
   }
 
   @Override
   public void pass() {
-    next++;
+    stepper.pass();
   }
 
   @Override
   public void consume() {
-    deferredRuns.finishAll();
-    if (consumed < next) {
-      consumeCurrentRun();
-    }
-  }
-
-  private void consumeCurrentRun() {
-    consumed = next;
-    if (consumed < length) {
-      recordProgress();
-    } else {
-      Run.finish(memory, runOffset, runStart + length);
-    }
+    stepper.consume();
   }
 
   @Override
   public void leave() {
-    if (startedBefore) {
-      retries.leave();
-    } else {
-      started = next;
-      recordProgress();
-    }
+    stepper.leave();
   }
 
   @Override
   public void endPoll() {
     taker.endPoll();
-    if (!betweenRuns) {
-      endPollInRun();
-    }
-  }
-
-  private void endPollInRun() {
-    if (hasDeferred()) {
-      endPollWithDeferred();
-    } else if (directLength == 0) {
-      retries.allConsumed();
-    }
-    if (next < length) {
-      handBack();
-    }
-    betweenRuns = isBetweenRuns();
-  }
-
-  private void endPollWithDeferred() {
-    int namedByRun =
-        started > 0 && started <= length
-            ? layout.slotOffset(runStart + started - 1) + Slot.DETAILS_OFFSET
-            : DeferredCharges.NONE;
-    retries.endPoll(deadLetters == null, namedByRun);
-    if (deadLetters != null && next == length) {
-      if (consumed < length) {
-        deferredRuns.recordAllReturned(runStart);
-      } else {
-        deferredRuns.recordLastReturned();
-      }
-    }
-  }
-
-  /** Gives the rest of a run up, so that it need not wait for this end's next poll. */
-  private void handBack() {
-    if (consumed == next) {
-      // Release "run": pairs with the acquire in RingState.run, by whoever adopts it.
-      memory.putLongRelease(
-          runOffset, Run.withProgress(Run.open(Run.NOBODY, length), started, consumed));
-      taker.noteHandedBack(runStart);
-      next = length;
-      consumed = length;
+    if (!stepper.isBetweenRuns()) {
+      stepper.endPoll();
     }
   }
 
@@ -529,7 +371,7 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
 
   @Override
   public boolean redelivered() {
-    return startedBefore || outOfOrder;
+    return redelivered;
   }
 
   @Override
@@ -544,7 +386,7 @@ final class ConsumingEnd implements RingConsumer, SeatedRingEnd, ReceivingEnd {
 
   @Override
   public boolean hasReceived() {
-    return takenUpTo != 0;
+    return stepper.takenUpTo() != 0;
   }
 
   @Override

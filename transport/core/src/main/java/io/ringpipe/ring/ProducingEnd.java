@@ -45,11 +45,15 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
   private final long slotsAddress;
   private final long mask;
   private final int maxMessageSize;
+  private final int longestInline;
   private final boolean singleProducer;
   private final boolean inOrder;
 
   /** Indexes before this one are known to have a free slot. */
   private long limit;
+
+  /** The slots before this index may be prefetched. */
+  private long fetchLimit;
 
   private long claimed = -1;
   private boolean claimedAnnex;
@@ -70,6 +74,7 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
     mask = layout.slots - 1L;
     singleProducer = layout.mode == RingMode.SINGLE_PRODUCER;
     maxMessageSize = segment.shape().maxMessageSize();
+    longestInline = Math.min(maxMessageSize, Slot.INLINE_LENGTH);
     inOrder = layout.mode == RingMode.IN_ORDER;
   }
 
@@ -88,11 +93,11 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
       long writeIndex = writeIndexAddress;
       // Acquire "claimed": as in RingState.writeIndex, with fewer objects to go through.
       long index = memory.getLongAcquireAt(writeIndex);
-      if (length > maxMessageSize || index >= limit) {
+      boolean inAnnex = length > longestInline;
+      if (index >= limit || (inAnnex && length > maxMessageSize)) {
         return path.trySendBySteps(array, source, length);
       }
       long slot = slotAddress(index);
-      boolean inAnnex = length > Slot.INLINE_LENGTH;
       long payload =
           inAnnex ? memory.address(layout.annexOffset(index), length) : slot + Slot.PAYLOAD_OFFSET;
       long details = Slot.details(path.type(), length, inAnnex);
@@ -100,7 +105,9 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
         backOff(SHORTEST_BACKOFF_SPINS);
         return path.trySendBySteps(array, source, length);
       }
-      AnnexPrefetch.touchForWriting(memory, payload, length);
+      if (inAnnex) {
+        AnnexPrefetch.touchForWriting(memory, payload, length);
+      }
       memory.copyInAt(payload, array, source, length);
       memory.putLongAt(slot + Slot.DETAILS_OFFSET, details);
       claimed = index;
@@ -149,7 +156,7 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
   private boolean findRoom(long index) {
     delay.finish();
     // A sole consumer moves the reuse index itself, which spares this end the walk over its runs.
-    limit = state.reuseIndex() + layout.slots;
+    setLimit(state.reuseIndex());
     if (index < limit) {
       return true;
     }
@@ -157,13 +164,19 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
     // Other producers may have gone far beyond what this one knew, so go on while the limit moves.
     do {
       previous = limit;
-      limit = recovery.advanceReuseIndex(MAX_RUNS_PER_LOOK) + layout.slots;
+      setLimit(recovery.advanceReuseIndex(MAX_RUNS_PER_LOOK));
     } while (index >= limit && limit > previous);
     if (index >= limit) {
       // The word just read is one that a consumer stores at every message, and reads slow it.
       delay.start(NANOS_BETWEEN_LOOKS_WHEN_FULL);
     }
     return index < limit;
+  }
+
+  private void setLimit(long reuseIndex) {
+    limit = reuseIndex + layout.slots;
+    // Except in the smallest rings, the slots come in whole groups, so a prefetch does not wrap.
+    fetchLimit = mask >= SLOTS_FETCHED_AHEAD && limit < Slot.INDEXES_WITH_ZERO_BYTE ? limit : 0;
   }
 
   private boolean tryClaimIndex(Memory memory, long writeIndex, long index) {
@@ -239,12 +252,8 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
    * would wait for the line of the message before it, one transfer after another.
    */
   private void fetchAhead(Memory memory, long first) {
-    // Except in the smallest rings, the slots come in whole groups, so these do not wrap.
-    if (mask >= SLOTS_FETCHED_AHEAD
-        && first + SLOTS_FETCHED_AHEAD <= limit
-        && first < Slot.INDEXES_WITH_ZERO_BYTE) {
-      memory.fetchLinesForWritingAt(
-          slotAddress(first) + Slot.ZERO_BYTE_OFFSET, SLOTS_FETCHED_AHEAD);
+    if (first + SLOTS_FETCHED_AHEAD <= fetchLimit) {
+      memory.fetchFourLinesForWritingAt(slotAddress(first) + Slot.ZERO_BYTE_OFFSET);
     }
   }
 

@@ -97,6 +97,24 @@ class SpinningConsumerTest {
   }
 
   @Test
+  void aLoneMessageWhoseHandlerThrewComesAgainFlagged() {
+    send(2);
+    assertThrows(
+        ArithmeticException.class,
+        () ->
+            consumer.poll(
+                (buffer, offset, length) -> {
+                  throw new ArithmeticException();
+                },
+                100));
+    drain();
+    send(1);
+    drain();
+    assertEquals(Inbox.range(0, 3), inbox.sequences());
+    assertEquals(List.of(0L), inbox.flagged);
+  }
+
+  @Test
   void aCloseInsideARunLeavesTheRestToOthers() {
     send(6);
     assertEquals(1, consumer.poll(inbox, 100));

@@ -22,11 +22,18 @@ class ChannelSweepTest {
   private static final int PLACES = 4;
   private static final int FULL = Integer.MAX_VALUE;
 
-  /** How many messages have been through the channel, and how many more wait in it. */
-  private record Level(int consumed, int waiting) {}
+  /**
+   * How many messages have been through the channel, how many more wait in it, and whether its
+   * receiver spins for each.
+   */
+  private record Level(int consumed, int waiting, boolean awaited) {
+    Level(int consumed, int waiting) {
+      this(consumed, waiting, false);
+    }
+  }
 
   /**
-   * A new file, where a pipe must grow; one about to wrap and reuse; a full one; and one that has
+   * A new file, where a pipe must grow; one about to wrap and reuse; a full one; and two that have
    * had enough lone messages for the ends to take their short cuts.
    */
   private static final List<Level> LEVELS =
@@ -34,7 +41,8 @@ class ChannelSweepTest {
           new Level(0, 0),
           new Level(2 * PLACES - 3, 2),
           new Level(PLACES - 1, FULL),
-          new Level(18, 2));
+          new Level(18, 2),
+          new Level(5, 1, true));
 
   @RegisterExtension final Sandbox sandbox = new Sandbox();
 

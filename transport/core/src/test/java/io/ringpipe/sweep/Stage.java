@@ -25,6 +25,7 @@ final class Stage implements AutoCloseable {
   /** Long enough that a patrol never takes its caller for a spinning one. */
   static final long TICK_NANOS = 5_000;
 
+  private static final long HURRIED_TICK_NANOS = 500;
   private static final long MOST_ACCESSES = 2_000_000;
 
   final Path path;
@@ -43,6 +44,9 @@ final class Stage implements AutoCloseable {
   /** Whether time jumps to the next patrol. A ring's consumers then keep their runs short. */
   boolean patrolsTakeTime = true;
 
+  /** Whether time passes so slowly that every caller seems to spin. */
+  boolean hurried;
+
   Stage(Path path) {
     this.path = path;
   }
@@ -58,7 +62,7 @@ final class Stage implements AutoCloseable {
 
   Environment environment(Disk disk) {
     return new Environment(
-        () -> now.addAndGet(TICK_NANOS),
+        () -> now.addAndGet(hurried ? HURRIED_TICK_NANOS : TICK_NANOS),
         mapping -> new SteppedMemory(mapping, sleeps, this::countAccess),
         Clock.systemUTC(),
         disk);

@@ -86,6 +86,14 @@ public final class FrameAppender {
     return frame + length <= limit;
   }
 
+  /**
+   * Tells whether to link the next chunk now, after a commit of this length. A short message that
+   * comes alone is probably awaited, and so is the next, which would have to wait for the link.
+   */
+  public boolean shouldLinkEarly(int length) {
+    return !hasRoomFor(length) && Frame.isSpread(commonBits) && length < STRETCH_LENGTH;
+  }
+
   public boolean hasRoomForMark() {
     return Chunks.hasRoomForMark(offset(), chunks.limit(chunkOffset));
   }
@@ -138,7 +146,8 @@ public final class FrameAppender {
   private void fetchAhead(int length) {
     long first = (frame & -Memory.CACHE_LINE) + Memory.CACHE_LINE;
     if (!Frame.isSpread(commonBits) && length < STRETCH_LENGTH && first + STRETCH_LENGTH <= limit) {
-      memory.fetchLinesForWritingAt(first, STRETCH_LENGTH / Memory.CACHE_LINE);
+      memory.fetchFourLinesForWritingAt(first);
+      memory.fetchFourLinesForWritingAt(first + STRETCH_LENGTH / 2);
     }
   }
 

@@ -124,7 +124,12 @@ public class Memory {
 
   /** Copies into the file from an array, or from an address if the array is null. */
   public void copyIn(int offset, byte @Nullable [] array, long source, int length) {
-    copyTo(address(offset, length), array, source, length);
+    if (array == null) {
+      // With a constant null the compiler knows that these accesses are off the heap.
+      copy(null, source, null, address(offset, length), length);
+    } else {
+      copy(array, source, null, address(offset, length), length);
+    }
     Reference.reachabilityFence(this);
   }
 
@@ -180,24 +185,29 @@ public class Memory {
   }
 
   public final void copyInAt(long address, byte @Nullable [] array, long source, int length) {
+    assert address(offsetOf(address), length) == address;
     if (isWatched(address)) {
       copyIn(offsetOf(address), array, source, length);
+    } else if (array == null) {
+      copy(null, source, null, address, length);
     } else {
-      assert address(offsetOf(address), length) == address;
-      copyTo(address, array, source, length);
+      copy(array, source, null, address, length);
     }
     Reference.reachabilityFence(this);
   }
 
-  /** Does as {@link #fetchForWriting} at the same place in each of so many cache lines. */
-  public final void fetchLinesForWritingAt(long address, int lines) {
-    assert address(offsetOf(address), (lines - 1) * CACHE_LINE + 1) == address;
-    for (int line = 0; line < lines; line++) {
-      if (getClass() != Memory.class) {
+  /** Does as {@link #fetchForWriting} at the same place in each of four cache lines. */
+  public final void fetchFourLinesForWritingAt(long address) {
+    assert address(offsetOf(address), 3 * CACHE_LINE + 1) == address;
+    if (getClass() != Memory.class) {
+      for (int line = 0; line < 4; line++) {
         fetchForWriting(offsetOf(address) + line * CACHE_LINE);
-      } else {
-        UnsafeApi.putByteOpaque(null, address + (long) line * CACHE_LINE, (byte) 0);
       }
+    } else {
+      UnsafeApi.putByteOpaque(null, address, (byte) 0);
+      UnsafeApi.putByteOpaque(null, address + CACHE_LINE, (byte) 0);
+      UnsafeApi.putByteOpaque(null, address + 2 * CACHE_LINE, (byte) 0);
+      UnsafeApi.putByteOpaque(null, address + 3 * CACHE_LINE, (byte) 0);
     }
     Reference.reachabilityFence(this);
   }
@@ -212,35 +222,28 @@ public class Memory {
     return Math.toIntExact(address - base);
   }
 
-  private static void copyTo(long target, byte @Nullable [] array, long source, int length) {
-    if (array == null) {
-      // With a constant null the compiler knows that these accesses are off the heap.
-      copy(null, source, null, target, length);
-    } else {
-      copy(array, source, null, target, length);
-    }
-  }
-
+  /**
+   * It has no helpers, because the compiler inlines only 15 calls deep, and a send from a handler
+   * comes close to that.
+   */
   private static void copy(
       byte @Nullable [] from, long source, byte @Nullable [] to, long target, int length) {
-    if (length < 2 * Long.BYTES || length > LONGEST_WORDWISE_COPY) {
+    if (length < 16 || length > LONGEST_WORDWISE_COPY) {
       UnsafeApi.copyMemory(from, source, to, target, length);
       return;
     }
-    // Blocks from both ends, overlapping in the middle, cover each length with no loop or call.
-    copy16(from, source, to, target);
+    // Words from both ends, overlapping in the middle, cover each length with no loop or call.
+    long sourceEnd = source + length;
+    long targetEnd = target + length;
+    UnsafeApi.putLong(to, target, UnsafeApi.getLong(from, source));
+    UnsafeApi.putLong(to, target + 8, UnsafeApi.getLong(from, source + 8));
     if (length > 32) {
-      copy16(from, source + 16, to, target + 16);
-      copy16(from, source + length - 32, to, target + length - 32);
+      UnsafeApi.putLong(to, target + 16, UnsafeApi.getLong(from, source + 16));
+      UnsafeApi.putLong(to, target + 24, UnsafeApi.getLong(from, source + 24));
+      UnsafeApi.putLong(to, targetEnd - 32, UnsafeApi.getLong(from, sourceEnd - 32));
+      UnsafeApi.putLong(to, targetEnd - 24, UnsafeApi.getLong(from, sourceEnd - 24));
     }
-    copy16(from, source + length - 16, to, target + length - 16);
-  }
-
-  private static void copy16(
-      byte @Nullable [] from, long source, byte @Nullable [] to, long target) {
-    long first = UnsafeApi.getLong(from, source);
-    long second = UnsafeApi.getLong(from, source + Long.BYTES);
-    UnsafeApi.putLong(to, target, first);
-    UnsafeApi.putLong(to, target + Long.BYTES, second);
+    UnsafeApi.putLong(to, targetEnd - 16, UnsafeApi.getLong(from, sourceEnd - 16));
+    UnsafeApi.putLong(to, targetEnd - 8, UnsafeApi.getLong(from, sourceEnd - 8));
   }
 }

@@ -100,6 +100,11 @@ public final class RunTaker {
     }
   }
 
+  /** Returns the end of the last run that was delivered in one go, or 0. */
+  public long finishedTo() {
+    return finishedTo;
+  }
+
   /** Moves the reuse index early, so that no message need wait for that. */
   public void useIdleTime() {
     if (finishedTo - lastReuseStep >= SLOTS_PER_REUSE_STEP / 2) {

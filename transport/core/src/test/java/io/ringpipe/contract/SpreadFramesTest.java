@@ -1,0 +1,88 @@
+package io.ringpipe.contract;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertFalse;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import io.ringpipe.internal.end.OpenEnd;
+import io.ringpipe.internal.file.Header;
+import io.ringpipe.pipe.PipeWriter;
+import io.ringpipe.testing.Inbox;
+import io.ringpipe.testing.Letter;
+import io.ringpipe.testing.Variant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Random;
+import java.util.concurrent.TimeUnit;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+/** A sender that is asked to spread its frames pads them, and links the next chunk early. */
+class SpreadFramesTest extends Contract {
+  /** How many spread frames of one cache line a chunk of a small channel holds. */
+  private static final int FRAMES_PER_CHUNK = 9;
+
+  private void askForSpreading(boolean spread) {
+    ((OpenEnd) receiver).segment().memory().putLong(Header.SPREAD_HINT_OFFSET, spread ? 1 : 0);
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"PIPE", "BROADCAST", "BROADCAST_LOSSY"})
+  void messagesComeInOrderWhileTheHintChanges(Variant variant) throws Exception {
+    open(variant);
+    Random random = new Random(23);
+    Inbox inbox = new Inbox(receiver);
+    int sent = 0;
+    for (int round = 0; round < 2000; round++) {
+      askForSpreading(random.nextInt(3) > 0);
+      int length = 32 + 24 * random.nextInt(3);
+      for (int left = 1 + random.nextInt(8); left > 0; left--) {
+        assertTrue(sender.trySend(new Letter(0, sent++).bytes(length)));
+        if (sender instanceof PipeWriter writer && random.nextInt(10) == 0) {
+          writer.endStream();
+        }
+      }
+      while (inbox.letters.size() < sent) {
+        assertTrue(receiver.await(0, TimeUnit.SECONDS), "Nothing waits at message " + sent);
+        receiver.poll(inbox, 1 + random.nextInt(4));
+      }
+    }
+    assertEquals(Inbox.range(0, sent), inbox.sequences());
+    assertEquals(List.of(), inbox.flagged);
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"PIPE", "BROADCAST"})
+  void theMessageThatFillsAChunkIsFollowedByItsLink(Variant variant) throws Exception {
+    open(variant);
+    // A pipe links early only to a chunk that it has used before.
+    send(sender, 0, 30);
+    new Inbox(receiver).pollUntil(30);
+    List<Integer> linkedAfter = new ArrayList<>();
+    for (int i = 0; i < 10 * FRAMES_PER_CHUNK; i++) {
+      askForSpreading(true);
+      send(sender, i, i + 1);
+      assertEquals(1, receiver.poll(IGNORE, 1));
+      if (receiver.await(0, TimeUnit.SECONDS)) {
+        linkedAfter.add(i);
+      }
+      assertEquals(0, receiver.poll(IGNORE, 1));
+      assertFalse(receiver.await(0, TimeUnit.SECONDS));
+    }
+    // The sender takes the hint up a few messages late, so the first chunk holds more.
+    assertTrue(linkedAfter.size() >= 8, "Links followed only " + linkedAfter);
+    for (int link = 1; link < linkedAfter.size(); link++) {
+      assertEquals(FRAMES_PER_CHUNK, linkedAfter.get(link) - linkedAfter.get(link - 1));
+    }
+  }
+
+  @Test
+  void anEarlyLinkNeverMakesAPipeGrow() throws Exception {
+    open(Variant.PIPE);
+    askForSpreading(true);
+    send(sender, 0, FRAMES_PER_CHUNK);
+    assertEquals(FRAMES_PER_CHUNK, receiver.poll(IGNORE, FRAMES_PER_CHUNK));
+    assertFalse(receiver.await(0, TimeUnit.SECONDS));
+  }
+}
