@@ -3,6 +3,8 @@ package io.ringpipe.sweep;
 import static org.junit.jupiter.api.Assertions.assertTrue;
 import static org.junit.jupiter.params.provider.Arguments.arguments;
 
+import io.ringpipe.internal.end.OpenEnd;
+import io.ringpipe.internal.file.Header;
 import io.ringpipe.sweep.Sweep.Fate;
 import io.ringpipe.sweep.Sweep.Scene;
 import io.ringpipe.testing.Sandbox;
@@ -97,6 +99,7 @@ class ChannelSweepTest {
           points,
           stage -> {
             stage.patrolsTakeTime = false;
+            stage.hurried = level.awaited;
             World world = new World(stage, variant, places);
             Operation.Act act = operation.prepare().apply(world, bringTo(level, world));
             stage.makePatrolsDue();
@@ -110,12 +113,17 @@ class ChannelSweepTest {
   private static Operation.Pair bringTo(Level level, World world) {
     Sending sender = world.openSender();
     Receiving receiver = world.openReceiver();
+    if (level.awaited) {
+      ((OpenEnd) receiver.end()).segment().memory().putLong(Header.SPREAD_HINT_OFFSET, 1);
+    }
     for (int i = 0; i < level.consumed; i++) {
+      spinIfAwaited(level, receiver);
       assertTrue(sender.send(Message.MAX_LENGTH));
       receiver.poll(2);
     }
     // Each side has slept before, so that the other has a doorbell to answer.
     receiver.pollOrNap(1);
+    spinIfAwaited(level, receiver);
     if (level.waiting == FULL) {
       world.fill(sender);
       sender.sendOrNap(Message.MAX_LENGTH);
@@ -125,6 +133,12 @@ class ChannelSweepTest {
       }
     }
     return new Operation.Pair(sender, receiver);
+  }
+
+  private static void spinIfAwaited(Level level, Receiving receiver) {
+    for (int polls = 0; level.awaited && polls < 4; polls++) {
+      receiver.poll(1);
+    }
   }
 
   private static Scene scene(World world, Operation.Act act) {
