@@ -83,9 +83,7 @@ final class LosslessSubscriber implements SubscribingEnd, FrameReceiver {
         int step = cursor.step();
         deliverPlain(handler, memory, cursor, offset, cursor.header(), step, false);
         // Acquire "frame": as in FrameCursor.peek.
-        long next = memory.getLongAcquire(offset + step);
-        // A link can wait for the next poll, if that is coming at once.
-        if (!cursor.isCommitted(next) || (cursor.isLink(next) && pollLoop.wasSpinning())) {
+        if (!cursor.isCommitted(memory.getLongAcquire(offset + step))) {
           pacer.received(1, limit);
           return 1;
         }

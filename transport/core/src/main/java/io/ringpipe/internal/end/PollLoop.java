@@ -39,11 +39,6 @@ public final class PollLoop extends WorkWatch {
     return detector.checkIfDue() ? pollBySteps(handler, limit) : 0;
   }
 
-  /** Tells whether the caller polled in a tight loop, and in vain, up to this poll. */
-  public boolean wasSpinning() {
-    return pacer.hasWaited() && detector.timer().isSpinning();
-  }
-
   /** Runs a whole poll through the source's steps, which cover every case. */
   public int pollBySteps(MessageHandler handler, int limit) {
     if (!requireLimit(limit) || !hasWork()) {
