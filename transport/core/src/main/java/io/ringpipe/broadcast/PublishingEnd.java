@@ -1,6 +1,5 @@
 package io.ringpipe.broadcast;
 
-import io.ringpipe.EndClosedException;
 import io.ringpipe.internal.end.SendPath;
 import io.ringpipe.internal.end.SendingEnd;
 import io.ringpipe.internal.file.Failures;
@@ -50,9 +49,6 @@ final class PublishingEnd implements Publisher, SendingEnd {
       if (!appender.tryAppend(path.type(), array, source, length)) {
         return path.trySendBySteps(array, source, length);
       }
-      if (appender.shouldLinkEarly(length)) {
-        linkEarly();
-      }
       path.requireStoresLanded();
       return true;
     } finally {
@@ -68,9 +64,6 @@ final class PublishingEnd implements Publisher, SendingEnd {
   @Override
   public void publish(int type, int length) {
     appender.commit(type, length);
-    if (appender.shouldLinkEarly(length)) {
-      linkEarly();
-    }
   }
 
   @Override
@@ -92,14 +85,6 @@ final class PublishingEnd implements Publisher, SendingEnd {
   @Override
   public long progress() {
     return appender.messages();
-  }
-
-  private void linkEarly() {
-    try {
-      nextChunk();
-    } catch (EndClosedException closedMeanwhile) {
-      // The send reports that next, and says that the message may have gone.
-    }
   }
 
   /** Moves on to the next chunk, unless a subscriber still holds its place. */

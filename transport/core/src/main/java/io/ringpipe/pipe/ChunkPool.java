@@ -42,21 +42,16 @@ final class ChunkPool {
     }
   }
 
-  /** Tells whether a new chunk number can have a place without the file growing. */
-  boolean hasFree(long number) {
+  /** Gives a new chunk number its place in the file. Returns its offset, or {@link #NONE}. */
+  int take(long number) {
     // A chunk is free only once the reader is inside a later one: it has still to follow the link.
     // Acquire "drained": pairs with the release in ReadingEnd.releaseChunks.
     long readChunk = Math.min(memory.getLongAcquire(layout.readChunkOffset), number - 1);
     for (; oldestLive < readChunk; oldestLive++) {
       giveBack(oldestLive);
     }
-    return freeCount > 0;
-  }
-
-  /** Gives a new chunk number its place in the file. Returns its offset, or {@link #NONE}. */
-  int take(long number) {
     int index;
-    if (hasFree(number)) {
+    if (freeCount > 0) {
       index = free[--freeCount];
     } else if (reserved < free.length) {
       index = reserved;

@@ -1,6 +1,5 @@
 package io.ringpipe.pipe;
 
-import io.ringpipe.EndClosedException;
 import io.ringpipe.MessageTooLargeException;
 import io.ringpipe.internal.end.SendPath;
 import io.ringpipe.internal.end.SendingEnd;
@@ -86,9 +85,6 @@ final class WritingEnd implements PipeWriter, SendingEnd, StreamSender {
       if (!appender.tryAppend(path.type(), array, source, length)) {
         return path.trySendBySteps(array, source, length);
       }
-      if (appender.shouldLinkEarly(length)) {
-        linkEarly();
-      }
       path.requireStoresLanded();
       return true;
     } finally {
@@ -105,9 +101,6 @@ final class WritingEnd implements PipeWriter, SendingEnd, StreamSender {
   public void publish(int type, int length) {
     if ((batchOffset | unflushedOffset) == NONE) {
       appender.commit(type, length);
-      if (appender.shouldLinkEarly(length)) {
-        linkEarly();
-      }
     } else {
       append(type, length, false);
       flushCompletedFrames();
@@ -182,17 +175,6 @@ final class WritingEnd implements PipeWriter, SendingEnd, StreamSender {
 
   private long batchChunk() {
     return parts.getLong(0) / layout.chunks.length();
-  }
-
-  /** The message has gone, so this must not fail: it never makes the file grow. */
-  private void linkEarly() {
-    try {
-      if (pool.hasFree(appender.chunkNumber() + 1)) {
-        nextChunk();
-      }
-    } catch (EndClosedException closedMeanwhile) {
-      // The send reports that next, and says that the message may have gone.
-    }
   }
 
   /** Moves on to an empty chunk, unless none is free. */

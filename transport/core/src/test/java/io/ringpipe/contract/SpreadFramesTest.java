@@ -10,19 +10,14 @@ import io.ringpipe.pipe.PipeWriter;
 import io.ringpipe.testing.Inbox;
 import io.ringpipe.testing.Letter;
 import io.ringpipe.testing.Variant;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.TimeUnit;
-import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
-/** A sender that is asked to spread its frames pads them, and links the next chunk early. */
+/** A sender that is asked to spread its frames pads them, which its receiver must never notice. */
 class SpreadFramesTest extends Contract {
-  /** How many spread frames of one cache line a chunk of a small channel holds. */
-  private static final int FRAMES_PER_CHUNK = 9;
-
   private void askForSpreading(boolean spread) {
     ((OpenEnd) receiver).segment().memory().putLong(Header.SPREAD_HINT_OFFSET, spread ? 1 : 0);
   }
@@ -53,36 +48,14 @@ class SpreadFramesTest extends Contract {
   }
 
   @ParameterizedTest
-  @EnumSource(names = {"PIPE", "BROADCAST"})
-  void theMessageThatFillsAChunkIsFollowedByItsLink(Variant variant) throws Exception {
+  @EnumSource(names = {"PIPE", "BROADCAST", "BROADCAST_LOSSY"})
+  void nothingWaitsAfterTheLastMessageEvenIfItFillsItsChunk(Variant variant) throws Exception {
     open(variant);
-    // A pipe links early only to a chunk that it has used before.
-    send(sender, 0, 30);
-    new Inbox(receiver).pollUntil(30);
-    List<Integer> linkedAfter = new ArrayList<>();
-    for (int i = 0; i < 10 * FRAMES_PER_CHUNK; i++) {
+    for (int i = 0; i < 200; i++) {
       askForSpreading(true);
       send(sender, i, i + 1);
       assertEquals(1, receiver.poll(IGNORE, 1));
-      if (receiver.await(0, TimeUnit.SECONDS)) {
-        linkedAfter.add(i);
-      }
-      assertEquals(0, receiver.poll(IGNORE, 1));
-      assertFalse(receiver.await(0, TimeUnit.SECONDS));
+      assertFalse(receiver.await(0, TimeUnit.SECONDS), "Something waits after message " + i);
     }
-    // The sender takes the hint up a few messages late, so the first chunk holds more.
-    assertTrue(linkedAfter.size() >= 8, "Links followed only " + linkedAfter);
-    for (int link = 1; link < linkedAfter.size(); link++) {
-      assertEquals(FRAMES_PER_CHUNK, linkedAfter.get(link) - linkedAfter.get(link - 1));
-    }
-  }
-
-  @Test
-  void anEarlyLinkNeverMakesAPipeGrow() throws Exception {
-    open(Variant.PIPE);
-    askForSpreading(true);
-    send(sender, 0, FRAMES_PER_CHUNK);
-    assertEquals(FRAMES_PER_CHUNK, receiver.poll(IGNORE, FRAMES_PER_CHUNK));
-    assertFalse(receiver.await(0, TimeUnit.SECONDS));
   }
 }

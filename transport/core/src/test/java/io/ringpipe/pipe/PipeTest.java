@@ -92,6 +92,17 @@ class PipeTest {
   }
 
   @Test
+  void aSendAfterOtherSendsStillCompletesAndFlushesWhatWasWritten() throws Exception {
+    for (int first = 0; first < 200; first += 4) {
+      writer.send(new Letter(0, first).bytes());
+      writer.send(new Letter(0, first + 1).bytes());
+      write(first + 2, 32, first % 8 == 0);
+      writer.send(new Letter(0, first + 3).bytes());
+      assertEquals(Inbox.range(first, first + 4), drain());
+    }
+  }
+
+  @Test
   void unwriteTakesBackOnlyIncompletePartsAlsoAcrossChunks() throws Exception {
     for (int round = 0; round < 30; round++) {
       write(0, 32, false);

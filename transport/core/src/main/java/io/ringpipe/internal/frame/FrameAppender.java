@@ -86,14 +86,6 @@ public final class FrameAppender {
     return frame + length <= limit;
   }
 
-  /**
-   * Tells whether to link the next chunk now, after a commit of this length. A short message that
-   * comes alone is probably awaited, and so is the next, which would have to wait for the link.
-   */
-  public boolean shouldLinkEarly(int length) {
-    return !hasRoomFor(length) && Frame.isSpread(commonBits) && length < STRETCH_LENGTH;
-  }
-
   public boolean hasRoomForMark() {
     return Chunks.hasRoomForMark(offset(), chunks.limit(chunkOffset));
   }
