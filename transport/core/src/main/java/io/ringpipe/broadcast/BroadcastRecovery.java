@@ -34,6 +34,7 @@ final class BroadcastRecovery {
               + announced
               + " announced, where a clean end in the announced chunk or the one before was expected");
     }
-    return new FrameAppender(memory, layout.chunks, number, layout.offsetOf(number), walk);
+    return new FrameAppender(
+        memory, layout.chunks, number, layout.offsetOf(number), walk, () -> {});
   }
 }

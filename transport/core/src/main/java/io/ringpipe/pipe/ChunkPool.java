@@ -1,5 +1,6 @@
 package io.ringpipe.pipe;
 
+import io.ringpipe.internal.frame.Chunks;
 import io.ringpipe.internal.memory.Memory;
 import io.ringpipe.internal.seat.Segment;
 import java.util.BitSet;
@@ -42,14 +43,27 @@ final class ChunkPool {
     }
   }
 
-  /** Gives a new chunk number its place in the file. Returns its offset, or {@link #NONE}. */
-  int take(long number) {
+  /** Does the part of the next {@link #take} that waits for cache lines. No peer can notice it. */
+  void prepareNext(long current) {
+    reclaimBefore(current);
+    if (freeCount > 0) {
+      memory.fetchForWriting(layout.chunks.offset(free[freeCount - 1]) + Chunks.ZERO_BYTE_OFFSET);
+    }
+  }
+
+  /** Takes back the chunks that the reader has drained, of those before the writer's own. */
+  private void reclaimBefore(long current) {
     // A chunk is free only once the reader is inside a later one: it has still to follow the link.
     // Acquire "drained": pairs with the release in ReadingEnd.releaseChunks.
-    long readChunk = Math.min(memory.getLongAcquire(layout.readChunkOffset), number - 1);
+    long readChunk = Math.min(memory.getLongAcquire(layout.readChunkOffset), current);
     for (; oldestLive < readChunk; oldestLive++) {
       giveBack(oldestLive);
     }
+  }
+
+  /** Gives a new chunk number its place in the file. Returns its offset, or {@link #NONE}. */
+  int take(long number) {
+    reclaimBefore(number - 1);
     int index;
     if (freeCount > 0) {
       index = free[--freeCount];

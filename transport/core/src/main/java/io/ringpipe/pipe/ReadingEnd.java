@@ -293,7 +293,7 @@ final class ReadingEnd implements PipeReader, FrameReceiver, Relayable {
     long chunk = consumable / layout.chunks.length();
     if (chunk != releasedChunk) {
       releasedChunk = chunk;
-      // Release "drained": pairs with the acquire in ChunkPool.take.
+      // Release "drained": pairs with the acquire in ChunkPool.reclaimBefore.
       memory.putLongRelease(layout.readChunkOffset, chunk);
       Doorbell.ringForSpace(memory);
     }

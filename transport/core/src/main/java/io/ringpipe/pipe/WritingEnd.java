@@ -1,6 +1,7 @@
 package io.ringpipe.pipe;
 
 import io.ringpipe.MessageTooLargeException;
+import io.ringpipe.RingpipeException;
 import io.ringpipe.internal.end.SendPath;
 import io.ringpipe.internal.end.SendingEnd;
 import io.ringpipe.internal.end.StreamSender;
@@ -65,7 +66,8 @@ final class WritingEnd implements PipeWriter, SendingEnd, StreamSender {
             layout.chunks,
             tail.lastChunk(),
             layout.offsetOf(segment, tail.lastChunk()),
-            tail.walk());
+            tail.walk(),
+            this::prepareForLink);
     marks = new WriterMarks(notes, appender, recovery);
     if (recovery.owesDeathMark()) {
       tryAppendMark(Frame.WRITER_DIED); // A mark always fits after a message.
@@ -175,6 +177,14 @@ final class WritingEnd implements PipeWriter, SendingEnd, StreamSender {
 
   private long batchChunk() {
     return parts.getLong(0) / layout.chunks.length();
+  }
+
+  private void prepareForLink() {
+    try {
+      pool.prepareNext(appender.chunkNumber());
+    } catch (RingpipeException closedOrDamaged) {
+      // The move to the next chunk meets the same, and reports it.
+    }
   }
 
   /** Moves on to an empty chunk, unless none is free. */

@@ -19,6 +19,9 @@ import org.agrona.BitUtil;
 public final class Chunks {
   public static final int FRAMES_OFFSET = 64;
 
+  /** The top byte of a chunk's count of messages, which is 0 for years to come. */
+  public static final int ZERO_BYTE_OFFSET = 7;
+
   private static final int TAIL_LENGTH = 64;
   private static final int DEFAULT_PAYLOAD_BYTES = 64 * 1024;
 

@@ -14,6 +14,7 @@ public final class FrameAppender {
   private final long base;
   private final Chunks chunks;
   private final int maxMessageSize;
+  private final Runnable prepareForLink;
 
   private long chunkNumber;
   private int chunkOffset;
@@ -40,9 +41,20 @@ public final class FrameAppender {
   /** How many messages the channel has had before the next frame. */
   private long messages;
 
-  /** Starts where a walk of the last chunk found the end of the frames. */
+  /**
+   * Starts where a walk of the last chunk found the end of the frames.
+   *
+   * @param prepareForLink runs after a lone message near a chunk's end, while the sender has time
+   *     to spare. The message has gone by then, so it must not throw.
+   */
   public FrameAppender(
-      Memory memory, Chunks chunks, long chunkNumber, int chunkOffset, FrameWalk end) {
+      Memory memory,
+      Chunks chunks,
+      long chunkNumber,
+      int chunkOffset,
+      FrameWalk end,
+      Runnable prepareForLink) {
+    this.prepareForLink = prepareForLink;
     this.memory = memory;
     this.chunks = chunks;
     base = memory.address(0, 0);
@@ -122,8 +134,16 @@ public final class FrameAppender {
     memory.putLongReleaseAt(start, header);
     Doorbell.ringForData(memory);
     if ((start ^ next) >= STRETCH_LENGTH) {
-      commonBits = bitsByHint();
+      beginStretch(length);
+    }
+  }
+
+  private void beginStretch(int length) {
+    commonBits = bitsByHint();
+    if (!Frame.isSpread(commonBits)) {
       fetchAhead(length);
+    } else if (frame + STRETCH_LENGTH > limit) {
+      prepareForLink.run();
     }
   }
 
@@ -137,7 +157,7 @@ public final class FrameAppender {
    */
   private void fetchAhead(int length) {
     long first = (frame & -Memory.CACHE_LINE) + Memory.CACHE_LINE;
-    if (!Frame.isSpread(commonBits) && length < STRETCH_LENGTH && first + STRETCH_LENGTH <= limit) {
+    if (length < STRETCH_LENGTH && first + STRETCH_LENGTH <= limit) {
       memory.fetchFourLinesForWritingAt(first);
       memory.fetchFourLinesForWritingAt(first + STRETCH_LENGTH / 2);
     }
