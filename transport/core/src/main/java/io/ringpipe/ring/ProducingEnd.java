@@ -45,7 +45,6 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
   private final long slotsAddress;
   private final long mask;
   private final int maxMessageSize;
-  private final int longestInline;
   private final boolean singleProducer;
   private final boolean inOrder;
 
@@ -74,7 +73,6 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
     mask = layout.slots - 1L;
     singleProducer = layout.mode == RingMode.SINGLE_PRODUCER;
     maxMessageSize = segment.shape().maxMessageSize();
-    longestInline = Math.min(maxMessageSize, Slot.INLINE_LENGTH);
     inOrder = layout.mode == RingMode.IN_ORDER;
   }
 
@@ -93,11 +91,11 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
       long writeIndex = writeIndexAddress;
       // Acquire "claimed": as in RingState.writeIndex, with fewer objects to go through.
       long index = memory.getLongAcquireAt(writeIndex);
-      boolean inAnnex = length > longestInline;
-      if (index >= limit || (inAnnex && length > maxMessageSize)) {
+      if (length > maxMessageSize || index >= limit) {
         return path.trySendBySteps(array, source, length);
       }
       long slot = slotAddress(index);
+      boolean inAnnex = length > Slot.INLINE_LENGTH;
       long payload =
           inAnnex ? memory.address(layout.annexOffset(index), length) : slot + Slot.PAYLOAD_OFFSET;
       long details = Slot.details(path.type(), length, inAnnex);
@@ -105,9 +103,7 @@ final class ProducingEnd implements RingProducer, SeatedRingEnd, SendingEnd {
         backOff(SHORTEST_BACKOFF_SPINS);
         return path.trySendBySteps(array, source, length);
       }
-      if (inAnnex) {
-        AnnexPrefetch.touchForWriting(memory, payload, length);
-      }
+      AnnexPrefetch.touchForWriting(memory, payload, length);
       memory.copyInAt(payload, array, source, length);
       memory.putLongAt(slot + Slot.DETAILS_OFFSET, details);
       claimed = index;
